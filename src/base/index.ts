@@ -1,0 +1,25 @@
+// The base classes, and the parts that they are built from.
+export { Aggregator } from './aggregator/aggregator.ts';
+export type { AggregatorInput } from './aggregator/aggregator-input.ts';
+export { type AudioBlock, AudioFilter } from './audio-filter.ts';
+export { AudioTimeline } from './codec/audio-timeline.ts';
+export { Decoder } from './codec/decoder.ts';
+export { Encoder } from './codec/encoder.ts';
+export { type ByteInput, Interruption } from './demuxer/byte-input.ts';
+export { Demuxer } from './demuxer/demuxer.ts';
+export type { Packet, PacketReader, StreamInfo } from './demuxer/packet-reader.ts';
+export { convertByCaps } from './demuxer/track.ts';
+export { Headroom } from './flow-control/headroom.ts';
+export { notLinkedError } from './flow-control/not-linked.ts';
+export { Outlet } from './flow-control/outlet.ts';
+export { Outlets } from './flow-control/outlets.ts';
+export { discardItems, pushItem, type StreamItem } from './flow-control/stream-item.ts';
+export { LoopElement } from './loop-element.ts';
+export type { Framer, ParsedFrame } from './parser/framer.ts';
+export { Parser } from './parser/parser.ts';
+export { type Sample, sampleOf } from './sink/sample.ts';
+export { Sink } from './sink/sink.ts';
+export { type Created, Source } from './source.ts';
+export { TagSetter } from './tag-setter.ts';
+export { Transform, type Transformed } from './transform.ts';
+export { type Picture, VideoFilter } from './video-filter.ts';

@@ -1,0 +1,108 @@
+import {
+  after,
+  type Caps,
+  type DownstreamEvent,
+  type FlowResult,
+  ifOk,
+  type MediaBuffer,
+  MillraceError,
+  type Pad,
+  type Segment,
+} from '../../core/index.ts';
+import type { ByteInput } from '../demuxer/byte-input.ts';
+import { Demuxer } from '../demuxer/demuxer.ts';
+import type { PacketReader } from '../demuxer/packet-reader.ts';
+import { FrameCutter } from './frame-cutter.ts';
+import { FrameReader } from './frame-reader.ts';
+import type { Framer } from './framer.ts';
+
+/**
+ * The base of elements that cut an elementary stream into frames. A subclass gives a {@link Framer}. Fed with bytes, a
+ * parser is a demuxer of one stream, and can seek. Fed with timed buffers, it works on each as it comes.
+ */
+export abstract class Parser extends Demuxer.define({
+  klass: 'Codec/Parser',
+  pads: { src: { direction: 'src' } },
+  unbuilt: ['disable-passthrough'],
+}) {
+  protected readonly srcPad: Pad = this.pad('src');
+  #cutter: FrameCutter | undefined = undefined;
+  #outputCaps: Caps | undefined = undefined;
+  #isTimed = false;
+
+  /** Makes the framer for a stream. `caps` are the input's, if it has any. Ask `srcPad.peerCaps()` what downstream wants. */
+  protected abstract createFramer(caps: Caps | undefined): Framer;
+
+  protected override async open(input: ByteInput): Promise<PacketReader> {
+    const cutter = new FrameCutter(this.createFramer(this.sinkPad.caps));
+    const { caps } = this.srcPad.template;
+    const reader = await new FrameReader(input, cutter, this.index.writer(this.definition.name)).open(
+      caps.name?.startsWith('audio/') ? 'audio' : 'video',
+    );
+    if (reader.streams.length > 0) return reader;
+    throw new MillraceError('wrong-type', `${this} found no ${caps.name} frames in its input`, {
+      hint: 'decodebin finds out what a stream is',
+    });
+  }
+
+  protected override readsBytes(segment: Segment): boolean {
+    return segment.format !== 'time';
+  }
+
+  protected override async settle(): Promise<void> {
+    this.#cutter?.restart(0, { ticks: 0, time: 0 });
+    this.#cutter = this.#outputCaps = undefined;
+    this.#isTimed = false;
+    await super.settle();
+  }
+
+  protected override chain(buffer: MediaBuffer, pad: Pad): FlowResult {
+    if (!this.#isTimed) return super.chain(buffer, pad);
+    this.#cutter ??= this.#newCutter();
+    this.#cutter.push(buffer);
+    return this.#pushFrames();
+  }
+
+  protected override onEvent(event: DownstreamEvent, pad: Pad): FlowResult {
+    if (event.type === 'segment' && !this.isReading && !this.#isTimed && !this.readsBytes(event.segment)) {
+      this.#isTimed = true;
+      for (const earlier of pad.stickyEvents) if (earlier.type !== 'caps') this.srcPad.storeEvent(earlier);
+      return 'ok';
+    }
+    if (!this.#isTimed) return super.onEvent(event, pad);
+    if (event.type === 'flush-stop') this.#cutter?.restart(0, { ticks: 0, time: 0 });
+    if (event.type !== 'caps' && event.type !== 'segment' && event.type !== 'segment-done' && event.type !== 'eos')
+      return this.#forward(event);
+    this.#cutter?.end();
+    return after(this.#pushFrames(), () => {
+      if (event.type === 'segment') this.#cutter?.restart(0, { ticks: 0, time: event.segment.start });
+      if (event.type !== 'caps') return this.#forward(event);
+      this.#cutter = undefined;
+      return 'ok';
+    });
+  }
+
+  #newCutter(): FrameCutter {
+    const cutter = new FrameCutter(this.createFramer(this.sinkPad.caps));
+    cutter.restart(0, { ticks: 0, time: this.sinkPad.segment.start });
+    return cutter;
+  }
+
+  /** Sticky events wait on the pad until the first frame has given the caps that must go before them. */
+  #forward(event: DownstreamEvent): FlowResult {
+    const mustWait = !this.#outputCaps && (event.type === 'segment' || event.type === 'tag' || event.type === 'toc');
+    if (!mustWait) return this.srcPad.pushEvent(event);
+    this.srcPad.storeEvent(event);
+    return 'ok';
+  }
+
+  #pushFrames(): FlowResult {
+    for (let frame = this.#cutter?.next(); frame; frame = this.#cutter?.next()) {
+      if (frame.caps !== this.#outputCaps) this.srcPad.storeEvent({ type: 'caps', caps: frame.caps });
+      this.#outputCaps = frame.caps;
+      const result = this.srcPad.push(frame.buffer);
+      if (result !== 'ok') return ifOk(result, () => this.#pushFrames());
+    }
+    return 'ok';
+  }
+}

@@ -1,0 +1,80 @@
+import { type Pad, SECOND, Structure, TypedNumber } from '../../core/index.ts';
+
+/** The settings of a sink that bear on late buffers. */
+export interface QualitySettings {
+  qos: boolean;
+  maxLateness: number;
+  throttleTime: number;
+}
+
+/** How much of each new measurement goes into the running mean of the rate. */
+const SMOOTHING = 1 / 8;
+
+/** Measures how late a sink's buffers are, decides which to drop, and reports upstream and to the bus. */
+export class Quality {
+  rendered = 0;
+  #dropped = 0;
+  /** The wall time between buffers over the running time between them. */
+  #rate: number | undefined = undefined;
+  #previous: { start: number; arrival: number } | undefined = undefined;
+  #lastShown: { start: number; at: number } | undefined = undefined;
+  readonly #pad: Pad;
+  readonly #settings: QualitySettings;
+
+  constructor(pad: Pad, settings: QualitySettings) {
+    this.#pad = pad;
+    this.#settings = settings;
+  }
+
+  get stats(): Structure {
+    return new Structure('application/x-gst-base-sink-stats', {
+      'average-rate': new TypedNumber('double', this.#rate ?? 0),
+      dropped: new TypedNumber('uint64', this.#dropped),
+      rendered: new TypedNumber('uint64', this.rendered),
+    });
+  }
+
+  /** Forgets the timing after a flush, and the counts too at the start of a run. */
+  reset(withCounts: boolean): void {
+    this.#rate = this.#previous = this.#lastShown = undefined;
+    if (withCounts) this.rendered = this.#dropped = 0;
+  }
+
+  /** Whether a buffer comes too soon after the last one that was shown. */
+  throttles(start: number): boolean {
+    const { throttleTime } = this.#settings;
+    if (throttleTime === 0 || !this.#lastShown || start >= this.#lastShown.start + throttleTime) return false;
+    this.#dropped++;
+    this.#report('throttle', this.#lastShown.start, throttleTime);
+    return true;
+  }
+
+  /** Takes note of a buffer that arrived `jitter` after its time. Gives whether it is too late to show. */
+  drops(start: number, end: number, jitter: number): boolean {
+    const { qos, maxLateness } = this.#settings;
+    const arrival = start + Math.max(0, jitter);
+    if (this.#previous && start > this.#previous.start) {
+      const rate = (arrival - this.#previous.arrival) / (start - this.#previous.start);
+      this.#rate = this.#rate === undefined ? rate : this.#rate + SMOOTHING * (rate - this.#rate);
+    }
+    this.#previous = { start, arrival };
+    if (qos) this.#report(jitter > 0 ? 'underflow' : 'overflow', start, jitter);
+    // However late the stream runs, one buffer a second is shown, so that the picture does not freeze.
+    const isStarved = this.#lastShown !== undefined && arrival - this.#lastShown.at > SECOND;
+    if (maxLateness < 0 || arrival <= end + maxLateness || isStarved) {
+      this.#lastShown = { start, at: arrival };
+      return false;
+    }
+    this.#lastShown ??= { start, at: arrival };
+    this.#dropped++;
+    const counts = { processed: this.rendered, dropped: this.#dropped };
+    if (qos) this.#pad.parent.post({ type: 'qos', runningTime: start, jitter, proportion: this.#rate ?? 1, ...counts });
+    return true;
+  }
+
+  #report(kind: 'overflow' | 'underflow' | 'throttle', runningTime: number, jitter: number): void {
+    this.#pad.parent.detach(
+      this.#pad.sendUpstream({ type: 'qos', kind, runningTime, jitter, proportion: this.#rate ?? 1 }),
+    );
+  }
+}

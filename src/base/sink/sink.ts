@@ -1,0 +1,317 @@
+import {
+  type Answer,
+  after,
+  type Caps,
+  type DownstreamEvent,
+  Element,
+  type ElementEvent,
+  type Flow,
+  type FlowResult,
+  type MaybePromise,
+  type MediaBuffer,
+  MILLISECOND,
+  type Pad,
+  prop,
+  type Query,
+  type QueryOf,
+  SECOND,
+  type Segment,
+  type Structure,
+  type Transition,
+  type Wait,
+} from '../../core/index.ts';
+import { Playhead } from './playhead.ts';
+import { Quality } from './quality.ts';
+import { type Sample, sampleOf } from './sample.ts';
+import { Stepping } from './stepping.ts';
+
+/** The base of elements that consume data. It owns prerolling, waits on the clock, quality of service, stepping and the position. */
+export abstract class Sink extends Element.define({
+  klass: 'Sink',
+  pads: { sink: { direction: 'sink' } },
+  props: {
+    sync: prop.boolean({ default: true, doc: 'Whether each buffer waits for its time on the clock' }),
+    async: prop.boolean({ default: true, doc: 'Whether the paused state waits for a first buffer' }),
+    qos: prop.boolean({ default: false, doc: 'Whether to tell upstream how late buffers are' }),
+    maxLateness: prop.int64({
+      min: -1,
+      default: -1,
+      doc: 'How late a buffer may be before it is dropped, in nanoseconds; -1 is no limit',
+    }),
+    tsOffset: prop.int64({ default: 0, doc: 'Moves the time at which each buffer is rendered, in nanoseconds' }),
+    renderDelay: prop.uint64({ default: 0, doc: 'How long the device takes to show a buffer, in nanoseconds' }),
+    processingDeadline: prop.uint64({
+      default: 20 * MILLISECOND,
+      doc: 'The time that a live pipeline has to work on a buffer, in nanoseconds',
+    }),
+    throttleTime: prop.uint64({
+      default: 0,
+      doc: 'The least running time between two rendered buffers, in nanoseconds',
+    }),
+    maxBitrate: prop.uint64({ default: 0, doc: 'The most bits to render each second; 0 is no limit' }),
+    enableLastSample: prop.boolean({ default: true, doc: 'Whether last-sample is kept' }),
+    lastSample: prop.object<Sample>({ doc: 'The latest buffer to arrive' }),
+    stats: prop.object<Structure>({ doc: 'How many buffers were rendered and dropped, and the mean rate' }),
+  },
+  ignored: ['blocksize'],
+}) {
+  protected readonly sinkPad: Pad = this.pad('sink');
+  readonly #playhead = new Playhead();
+  readonly #stepping = new Stepping(this);
+  readonly #quality = new Quality(this.sinkPad, this.props);
+  #latency = 0;
+  /** Whether buffers may be rendered: the sink is playing, and no flush has made the base time stale. */
+  #isOpen = false;
+  #isHolding = false;
+  #hasPlayed = false;
+  #hasEnded = false;
+  /** The running time before which `max-bitrate` allows no more. */
+  #nextSlot = 0;
+  #last: MediaBuffer | undefined = undefined;
+  #lastCaps: Caps | undefined = undefined;
+  #lastSegment: Segment = this.sinkPad.segment;
+
+  constructor(name?: string) {
+    super(name);
+    this.compute('stats', () => this.#quality.stats);
+    this.compute('lastSample', () => this.#last && sampleOf(this.#last, this.#lastCaps, this.#lastSegment));
+  }
+
+  /** Consumes a buffer, which is valid until the result is in. The base class releases it. Nothing stands for `ok`. */
+  protected abstract render(buffer: MediaBuffer): MaybePromise<Flow | void>;
+
+  override get isSink(): boolean {
+    return true;
+  }
+
+  override get hasEnded(): boolean {
+    return this.#hasEnded;
+  }
+
+  /** Whether buffers that lie outside the segment are dropped. */
+  protected get dropsOutOfSegment(): boolean {
+    return true;
+  }
+
+  override async sendEvent(event: ElementEvent): Promise<boolean> {
+    if (event.type === 'latency') this.#latency = event.latency;
+    if (event.type !== 'step') return super.sendEvent(event);
+    if (this.sinkPad.isEos || this.sinkPad.isFlushing) return false;
+    this.#stepping.begin(event);
+    this.setPrerolling(true);
+    this.changed.notify();
+    return true;
+  }
+
+  override async query<T extends Query['type']>(query: QueryOf<T>): Promise<Answer<T>> {
+    const asked: Query = query;
+    if (asked.type === 'latency') return (await this.#queryLatency()) as Answer<T>;
+    return (asked.type === 'position' ? await this.#queryPosition(asked) : await super.query(query)) as Answer<T>;
+  }
+
+  /** Called with each format, before the buffers that have it. */
+  protected onCaps(_caps: Caps): MaybePromise<void> {}
+
+  /** Called with the buffer that waits while the sink is paused. It is rendered later, unless a seek or a step drops it. */
+  protected onPreroll(_buffer: MediaBuffer): MaybePromise<void> {}
+
+  /** Called at the end of the stream, before it is announced. Write out what is held here. */
+  protected onEnd(): MaybePromise<void> {}
+
+  /** Called when a flush has ended. */
+  protected onFlush(): void {}
+
+  protected override async changeState(transition: Transition): Promise<void> {
+    if (transition === 'ready-to-paused') this.#reset(true);
+    if (transition === 'playing-to-paused') this.#isOpen = false;
+    await super.changeState(transition);
+    if (transition === 'paused-to-playing') this.#isOpen = this.#hasPlayed = true;
+    if (transition === 'ready-to-paused') this.setPrerolling(this.props.async);
+    if (transition === 'paused-to-ready') this.#reset(false);
+  }
+
+  protected override chain(buffer: MediaBuffer): FlowResult {
+    const time = buffer.pts ?? buffer.dts;
+    const { segment } = this.sinkPad;
+    const isTimed = time !== undefined && segment.format === 'time';
+    const isInside = isTimed && this.#playhead.moveTo(segment, time, time + (buffer.duration ?? 0));
+    if (isTimed && !isInside && this.dropsOutOfSegment) {
+      buffer.release();
+      return 'ok';
+    }
+    const mustWait = !this.#isOpen || this.isPrerolling || (isInside && this.props.sync) || this.props.maxBitrate > 0;
+    return mustWait ? this.#renderInTime(buffer, isInside) : this.#render(buffer);
+  }
+
+  protected override onEvent(event: DownstreamEvent, _pad: Pad): FlowResult {
+    switch (event.type) {
+      case 'caps':
+        return after(this.onCaps(event.caps), () => 'ok');
+      case 'gap': {
+        const isInside = this.#playhead.moveTo(this.sinkPad.segment, event.pts, event.pts + (event.duration ?? 0));
+        return isInside
+          ? this.#wait(undefined, this.#playhead.start).then((flow) => (flow === 'skip' ? 'ok' : flow))
+          : 'ok';
+      }
+      case 'eos':
+        return this.#end();
+      case 'flush-stop':
+        this.#flushed(event.resetTime);
+        break;
+      case 'stream-start':
+        this.#hasEnded = false;
+        this.post({ type: 'stream-start' });
+        break;
+      case 'tag':
+        this.post({ type: 'tag', tags: event.tags });
+        break;
+      case 'toc':
+        this.post({ type: 'toc', toc: event.toc });
+        break;
+    }
+    return 'ok';
+  }
+
+  protected override waitAt(_pad: Pad): Wait {
+    if (!this.#isHolding) return 'work';
+    const pads = this.context.prerollingPads();
+    if (pads.length === 0) return 'program';
+    return { pads, reason: `holds its first buffer until ${pads.map(({ parent }) => parent).join(' and ')} can start` };
+  }
+
+  #reset(withCounts: boolean): void {
+    this.#hasEnded = this.#hasPlayed = false;
+    this.#nextSlot = 0;
+    this.#playhead.reset();
+    this.#stepping.cancel();
+    this.#quality.reset(withCounts);
+    this.#last?.release();
+    this.#last = undefined;
+  }
+
+  #flushed(resetTime: boolean): void {
+    this.#reset(false);
+    this.onFlush();
+    if (resetTime) this.#isOpen = false;
+    if (!this.#isOpen) this.setPrerolling(this.props.async);
+    if (resetTime) this.post({ type: 'reset-time' });
+  }
+
+  #keep(buffer: MediaBuffer): void {
+    if (this.#last !== buffer) this.#last?.release();
+    this.#last = undefined;
+    if (!this.props.enableLastSample) {
+      buffer.release();
+      return;
+    }
+    this.#last = buffer;
+    this.#lastCaps = this.sinkPad.caps;
+    this.#lastSegment = this.sinkPad.segment;
+  }
+
+  #render(buffer: MediaBuffer): FlowResult {
+    if (this.isControlled) this.applyControls(this.#playhead.streamTime(undefined));
+    const result = this.render(buffer);
+    return result instanceof Promise ? this.#awaitRender(buffer, result) : this.#rendered(buffer, result);
+  }
+
+  async #awaitRender(buffer: MediaBuffer, pending: Promise<Flow | void>): Promise<Flow> {
+    const done = await this.changed.race(pending, () => this.sinkPad.isFlushing);
+    return done ? this.#rendered(buffer, done.value) : 'flushing';
+  }
+
+  #rendered(buffer: MediaBuffer, flow: Flow | void): Flow {
+    this.#quality.rendered++;
+    this.#playhead.isRendered = true;
+    this.#keep(buffer);
+    return flow ?? 'ok';
+  }
+
+  /** The running time at which to render something, with the pipeline's latency and this sink's own offsets. */
+  #dueTime(runningTime: number): number {
+    return runningTime + this.#latency + this.props.tsOffset - this.props.renderDelay;
+  }
+
+  async #renderInTime(buffer: MediaBuffer, isTimed: boolean): Promise<Flow> {
+    const { start = 0, end = 0 } = this.#playhead;
+    const isSynced = isTimed && this.props.sync && !this.isDraining;
+    const jitter = isSynced && this.#isOpen ? this.context.runningTime - this.#dueTime(start) : 0;
+    const outcome =
+      isSynced && this.#isOpen && this.#quality.throttles(start)
+        ? 'skip'
+        : await this.#wait(buffer, isTimed ? start : undefined);
+    if (outcome !== 'ok' || (isSynced && this.#quality.drops(start, end, jitter))) {
+      buffer.release();
+      return outcome === 'flushing' ? outcome : 'ok';
+    }
+    const { maxBitrate } = this.props;
+    if (maxBitrate > 0)
+      this.#nextSlot =
+        Math.max(this.#nextSlot, this.context.runningTime - 10 * MILLISECOND) + (8 * buffer.size * SECOND) / maxBitrate;
+    return this.#render(buffer);
+  }
+
+  /** Holds a buffer, a gap or the end until the sink plays and `runningTime` has come. A step may skip it. */
+  async #wait(buffer: MediaBuffer | undefined, runningTime: number | undefined): Promise<'ok' | 'skip' | 'flushing'> {
+    for (let isShown = false; !this.sinkPad.isFlushing; ) {
+      const { start = 0, end = 0 } = this.#playhead;
+      if (this.sinkPad.isEos) this.#stepping.finish(end, true);
+      else if (this.#stepping.skips(start, end)) return 'skip';
+      if (buffer && !isShown && (!this.#isOpen || this.isPrerolling)) {
+        isShown = true;
+        this.#keep(buffer.share());
+        await this.onPreroll(buffer);
+        continue;
+      }
+      this.setPrerolling(false);
+      if (this.isDraining) return 'ok';
+      const { clock, baseTime } = this.context;
+      const due = Math.max(
+        this.#nextSlot || Number.NEGATIVE_INFINITY,
+        this.props.sync && runningTime !== undefined ? this.#dueTime(runningTime) : Number.NEGATIVE_INFINITY,
+      );
+      if (this.#isOpen && clock.now() >= baseTime + due) return 'ok';
+      const cancel = this.#isOpen ? clock.at(baseTime + due, this.changed.notify) : undefined;
+      this.#isHolding = !this.#isOpen;
+      if (this.#isHolding) this.context.noticeWait();
+      await this.changed.wait();
+      this.#isHolding = false;
+      cancel?.();
+    }
+    return 'flushing';
+  }
+
+  async #end(): Promise<Flow> {
+    if ((await this.#wait(undefined, this.#playhead.end)) === 'flushing') return 'flushing';
+    try {
+      await this.changed.race(Promise.resolve(this.onEnd()), () => this.sinkPad.isFlushing);
+    } catch (error) {
+      this.fail(error);
+    }
+    if (this.sinkPad.isFlushing) return 'flushing';
+    this.#hasEnded = this.#playhead.isRendered = true;
+    this.changed.notify();
+    this.context.noticeWait();
+    this.post({ type: 'eos' });
+    return 'ok';
+  }
+
+  async #queryLatency(): Promise<Answer<'latency'>> {
+    const upstream = this.props.sync ? await this.sinkPad.peerQuery({ type: 'latency' }) : undefined;
+    if (!upstream?.isLive) return { isLive: false, min: 0, max: Number.POSITIVE_INFINITY };
+    const own = this.props.renderDelay + this.props.processingDeadline;
+    return { isLive: true, min: upstream.min + own, max: upstream.max + own };
+  }
+
+  async #queryPosition(query: QueryOf<'position'>): Promise<number | undefined> {
+    const { segment } = this.sinkPad;
+    const followsClock = this.props.sync && this.#hasPlayed && !this.#hasEnded;
+    const time = this.#playhead.streamTime(followsClock ? this.context.runningTime - this.#dueTime(0) : undefined);
+    if (time === undefined || segment.format !== 'time') return this.sinkPad.peerQuery(query);
+    if (query.format === 'time') return time;
+    return (
+      (await this.sinkPad.peerQuery({ type: 'convert', from: 'time', value: time, format: query.format })) ??
+      this.sinkPad.peerQuery(query)
+    );
+  }
+}

@@ -1,0 +1,283 @@
+import {
+  after,
+  BufferFlag,
+  BufferPool,
+  type Caps,
+  Element,
+  type Flow,
+  type FlowResult,
+  type Format,
+  ifOk,
+  type Latency,
+  type MaybePromise,
+  type MediaBuffer,
+  MILLISECOND,
+  MillraceError,
+  nextGroupId,
+  type Pad,
+  type PullResult,
+  prop,
+  type Query,
+  type Scheduling,
+  type SeekEvent,
+  Segment,
+  type Transition,
+  type UpstreamEvent,
+} from '../core/index.ts';
+import { Streamer } from './streamer.ts';
+
+/** A live source that starts later than this into a run has its times moved to the present. */
+const LATE_START = 50 * MILLISECOND;
+
+/** What {@link Source.create} gives: a buffer, `eos` at the end, or `ok` to be asked again. */
+export type Created = MediaBuffer | Flow;
+
+/** The base of elements that make data. It owns the task, negotiation, seeks, live pacing and pull mode. */
+export abstract class Source extends Element.define({
+  klass: 'Source',
+  pads: { src: { direction: 'src' } },
+  props: {
+    blocksize: prop.uint({ default: 4096, doc: 'How many bytes to read for each buffer' }),
+    numBuffers: prop.int({
+      min: -1,
+      default: -1,
+      doc: 'How many buffers to give before the end of the stream; -1 is no limit',
+    }),
+    doTimestamp: prop.boolean({
+      default: false,
+      doc: 'Whether buffers with no time get the running time at which they were made',
+    }),
+  },
+  ignored: ['typefind'],
+}) {
+  protected readonly srcPad: Pad = this.pad('src');
+  /** For the buffers that it makes. Downstream may replace it, through the allocation query. */
+  protected pool: BufferPool = new BufferPool();
+  readonly #streamer = new Streamer(this, {
+    pushEvent: (event) => this.srcPad.pushEvent(event),
+    step: () => this.#step(),
+    reposition: (segment) => after(this.onSeek(segment), (played) => this.#restart(played ?? segment)),
+  });
+  #hasStarted = false;
+  #isBytes = true;
+  #isDiscont = true;
+  #left = -1;
+  #liveShift: number | undefined = undefined;
+
+  /** Makes the next buffer. A byte source reads up to `size` bytes at `offset`; any other ignores both. */
+  protected abstract create(offset: number, size: number): MaybePromise<Created>;
+
+  /** The unit of its segments: `bytes`, or `time` for a source that stamps its buffers. */
+  protected get format(): Format {
+    return 'bytes';
+  }
+
+  /** How long the stream is, in its format, if that is known. */
+  protected get length(): number | undefined {
+    return undefined;
+  }
+
+  protected get isSeekable(): boolean {
+    return false;
+  }
+
+  /** What it offers to an element that would pull bytes from it. Nothing means that it only pushes. */
+  protected get scheduling(): Scheduling | undefined {
+    return undefined;
+  }
+
+  /** Whether each buffer waits for its own time on the clock. A live source that no device paces says yes. */
+  protected get isPaced(): boolean {
+    return false;
+  }
+
+  /** How long after its timestamp a live buffer is ready, and how long it can be held. */
+  protected get latency(): Omit<Latency, 'isLive'> {
+    return { min: 0, max: Number.POSITIVE_INFINITY };
+  }
+
+  /** The segment that is being played. */
+  protected get segment(): Segment {
+    return this.#streamer.segment;
+  }
+
+  /** Whether a `create` that is waiting should give up. {@link Element.changed} is notified when this becomes true. */
+  protected get isCancelled(): boolean {
+    return this.#streamer.isInterrupted;
+  }
+
+  override requestEnd(): boolean {
+    if (!this.srcPad.isActive || this.srcPad.mode === 'pull') return false;
+    this.#streamer.requestEnd();
+    return true;
+  }
+
+  /** Picks one format from those that both ends allow. */
+  protected fixate(caps: Caps): Caps {
+    return caps.fixate();
+  }
+
+  /** Called with the format before the first buffer, and whenever it is negotiated again. */
+  protected onCaps(_caps: Caps): MaybePromise<void> {}
+
+  /** Moves to a new segment. It may give a changed segment to play instead. A byte source only needs `create`'s offset. */
+  protected onSeek(_segment: Segment): MaybePromise<Segment | void> {}
+
+  /** Converts a value between formats, if it can. */
+  protected convert(_value: number, _from: Format, _to: Format): number | undefined {
+    return undefined;
+  }
+
+  /** Goes on in another segment with no seek, from the next buffer. */
+  protected beginSegment(segment: Segment): void {
+    this.#streamer.begin(segment);
+  }
+
+  protected override async changeState(transition: Transition): Promise<void> {
+    await super.changeState(transition);
+    if (transition === 'paused-to-ready') this.pool.clear();
+    if (transition !== 'ready-to-paused') return;
+    this.#hasStarted = false;
+    this.#isBytes = this.format === 'bytes';
+    this.#left = this.props.numBuffers;
+    this.#streamer.start(this.#restart(new Segment({ format: this.format })));
+  }
+
+  protected override onUpstreamEvent(event: UpstreamEvent): MaybePromise<boolean> {
+    if (event.type !== 'seek') return event.type === 'reconfigure' || event.type === 'latency';
+    const seek =
+      this.srcPad.isActive && this.srcPad.mode === 'push' && this.isSeekable ? this.#inOwnFormat(event) : undefined;
+    return seek !== undefined && this.#streamer.seek(seek, event);
+  }
+
+  protected override onQuery(query: Query, _pad: Pad): MaybePromise<void> {
+    const { format, length } = this;
+    if (query.type === 'position') query.result = this.#convert(this.#streamer.position, format, query.format);
+    else if (query.type === 'duration') query.result = this.#convert(length, format, query.format);
+    else if (query.type === 'convert') query.result = this.#convert(query.value, query.from, query.format);
+    else if (query.type === 'scheduling') query.result = this.props.numBuffers < 0 ? this.scheduling : undefined;
+    else if (query.type === 'latency') query.result = { isLive: this.isLive, ...this.latency };
+    else if (query.type === 'seeking') {
+      const isSeekable = this.isSeekable && this.#convert(0, format, query.format) !== undefined;
+      query.result = { isSeekable, start: 0, end: this.#convert(length, format, query.format) };
+    } else if (query.type === 'buffering') {
+      const end = this.scheduling && this.#convert(length, format, query.format);
+      query.result = { isBusy: false, percent: 100, ranges: end === undefined ? [] : [[0, end]] };
+    }
+  }
+
+  protected override onPull(offset: number, size: number): PullResult {
+    return after(this.create(offset, size), (created) => {
+      if (typeof created === 'string') return created === 'ok' ? this.onPull(offset, size) : created;
+      created.offset = offset;
+      this.#streamer.position = created.offsetEnd = offset + created.size;
+      return created;
+    });
+  }
+
+  #convert(value: number | undefined, from: Format, to: Format): number | undefined {
+    return value === undefined || from === to ? value : this.convert(value, from, to);
+  }
+
+  #inOwnFormat(seek: SeekEvent): SeekEvent | undefined {
+    const { format } = this;
+    const [start, stop] = [seek.start, seek.stop].map((value) => this.#convert(value, seek.format, format));
+    return start === undefined || (format === 'bytes' && seek.rate < 0) ? undefined : { ...seek, format, start, stop };
+  }
+
+  #restart(segment: Segment): Segment {
+    this.#isDiscont = true;
+    this.#liveShift = undefined;
+    return segment;
+  }
+
+  #step(): FlowResult {
+    if (!this.#hasStarted) return this.#startStream();
+    if (this.srcPad.needsReconfigure) return this.#negotiate();
+    if (this.#left === 0) return 'eos';
+    const streamer = this.#streamer;
+    if (this.isLive && !this.isPlaying)
+      return streamer.isInterrupted ? streamer.interruption : this.changed.wait().then(() => 'ok');
+    const { position, segment } = streamer;
+    const size =
+      this.#isBytes && segment.stop !== undefined
+        ? Math.min(this.props.blocksize, segment.stop - position)
+        : this.props.blocksize;
+    if (size <= 0 && segment.stop !== undefined) return 'eos';
+    const created = this.create(position, size);
+    return created instanceof Promise ? this.#await(created) : this.#send(created);
+  }
+
+  async #await(pending: Promise<Created>): Promise<Flow> {
+    const created = await this.changed.race(pending, () => this.#streamer.isInterrupted);
+    return created ? this.#send(created.value) : this.#streamer.interruption;
+  }
+
+  #startStream(): FlowResult {
+    this.#hasStarted = true;
+    this.srcPad.needsReconfigure = true;
+    const groupId = nextGroupId();
+    const started = this.srcPad.pushEvent({ type: 'stream-start', streamId: `${this.name}-${groupId}`, groupId });
+    // Downstream may have chosen to pull, and then the task has nothing to do.
+    return ifOk(started, () => (this.srcPad.mode === 'pull' ? 'flushing' : 'ok'));
+  }
+
+  async #negotiate(): Promise<Flow> {
+    const pad = this.srcPad;
+    pad.needsReconfigure = false;
+    const offered = pad.queryCaps();
+    if (offered.isAny) return 'ok';
+    const common = offered.isFixed ? offered : pad.peerCaps().intersect(offered);
+    if (offered.isEmpty) throw new MillraceError('not-negotiated', `${this} has no format to offer`);
+    // With nothing in common, the peer refuses these caps and says why.
+    const caps =
+      pad.caps?.isSubsetOf(common) && !offered.isFixed ? pad.caps : this.fixate(common.isEmpty ? offered : common);
+    if (!pad.caps?.equals(caps)) await this.onCaps(caps);
+    const flow = await pad.pushEvent({ type: 'caps', caps });
+    if (flow === 'ok') this.pool = (await pad.peerQuery({ type: 'allocation', caps })) ?? this.pool;
+    return flow;
+  }
+
+  #send(buffer: Created): FlowResult {
+    if (typeof buffer === 'string') return buffer;
+    const streamer = this.#streamer;
+    if (this.#isBytes) {
+      buffer.offset ??= streamer.position;
+      streamer.position += buffer.size;
+      buffer.offsetEnd ??= streamer.position;
+    } else if (!this.#advance(buffer)) {
+      buffer.release();
+      return 'eos';
+    }
+    if (this.#left > 0) this.#left--;
+    if (this.#isDiscont) buffer.flags |= BufferFlag.discont;
+    this.#isDiscont = false;
+    if (buffer.pts === undefined && this.props.doTimestamp) buffer.pts = buffer.dts = this.context.runningTime;
+    const ready = streamer.announce();
+    return ready === 'ok' && !this.isPaced ? this.srcPad.push(buffer) : this.#sendInTime(ready, buffer);
+  }
+
+  /** Moves the position past a timed buffer. Gives false if the buffer lies beyond the segment. */
+  #advance(buffer: MediaBuffer): boolean {
+    if (buffer.pts === undefined) return true;
+    const { segment } = this.#streamer;
+    if (this.isLive && this.isPaced) {
+      const lag = this.context.runningTime - segment.extendRunningTime(buffer.pts);
+      this.#liveShift ??= lag > LATE_START ? lag : 0;
+      buffer.pts += this.#liveShift;
+    }
+    const end = buffer.pts + (buffer.duration ?? 0);
+    this.#streamer.position = segment.rate > 0 ? end : buffer.pts;
+    return segment.rate > 0 ? segment.stop === undefined || buffer.pts < segment.stop : end > segment.start;
+  }
+
+  #sendInTime(ready: FlowResult, buffer: MediaBuffer): FlowResult {
+    const time = this.isPaced ? this.#streamer.segment.toRunningTime(buffer.pts) : undefined;
+    const due = time === undefined ? ready : ifOk(ready, () => this.waitUntil(time, this.srcPad));
+    return after(due, (flow) => {
+      if (flow === 'ok') return this.srcPad.push(buffer);
+      buffer.release();
+      return flow;
+    });
+  }
+}

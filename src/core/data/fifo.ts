@@ -1,0 +1,44 @@
+/** A first-in, first-out list on a ring, so that taking from the front costs nothing. */
+export class Fifo<T> implements Iterable<T> {
+  #ring: (T | undefined)[] = new Array(8).fill(undefined);
+  #head = 0;
+  #length = 0;
+
+  get length(): number {
+    return this.#length;
+  }
+
+  /** The item that has `index` others before it. */
+  peek(index = 0): T | undefined {
+    return index < this.#length ? this.#ring[(this.#head + index) & (this.#ring.length - 1)] : undefined;
+  }
+
+  push(item: T): void {
+    if (this.#length === this.#ring.length) {
+      this.#ring = [...this, ...new Array(this.#length).fill(undefined)];
+      this.#head = 0;
+    }
+    this.#ring[(this.#head + this.#length++) & (this.#ring.length - 1)] = item;
+  }
+
+  shift(): T | undefined {
+    if (this.#length === 0) return undefined;
+    const item = this.#ring[this.#head];
+    this.#ring[this.#head] = undefined;
+    this.#head = (this.#head + 1) & (this.#ring.length - 1);
+    this.#length--;
+    return item;
+  }
+
+  /** Empties the list, and returns what it held. */
+  takeAll(): T[] {
+    const items = [...this];
+    this.#ring.fill(undefined);
+    this.#length = 0;
+    return items;
+  }
+
+  *[Symbol.iterator](): Iterator<T> {
+    for (let i = 0; i < this.#length; i++) yield this.peek(i) as T;
+  }
+}

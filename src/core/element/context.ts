@@ -1,0 +1,32 @@
+import type { Pad } from '../pad/pad.ts';
+import { type Registry, registry } from '../registry/registry.ts';
+import { defaultTaskPool, type TaskPool } from '../runtime/task-pool.ts';
+import { type Clock, SystemClock } from '../time/clock.ts';
+
+/** What the elements of one pipeline share. */
+export interface Context {
+  readonly registry: Registry;
+  readonly taskPool: TaskPool;
+  readonly clock: Clock;
+  /** The clock's time when running time was zero. */
+  readonly baseTime: number;
+  /** How long the pipeline has played since it started or was last flushed. It stands still in a pause. */
+  readonly runningTime: number;
+  /** Says that a push has begun to wait for room or for a preroll, so that the pipeline looks for a stall. */
+  noticeWait(): void;
+  /** The sink pads that must get data before the pipeline can finish pausing. */
+  prerollingPads(): readonly Pad[];
+}
+
+/** The context of an element that is in no pipeline. */
+export const looseContext: Context = {
+  get registry() {
+    return registry;
+  },
+  taskPool: defaultTaskPool,
+  clock: SystemClock.shared,
+  baseTime: 0,
+  runningTime: 0,
+  noticeWait() {},
+  prerollingPads: () => [],
+};

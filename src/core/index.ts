@@ -1,0 +1,115 @@
+// What the layers above, and outside plugins, may use of the core.
+export { Caps, type CapsLike } from './caps/caps.ts';
+export { Fraction } from './caps/fraction.ts';
+export { parseValue } from './caps/parse.ts';
+export { printValue } from './caps/print.ts';
+export { type Fields, type PlainValue, Structure } from './caps/structure.ts';
+export { TypedNumber, type Value, ValueList, ValueRange } from './caps/value.ts';
+export { Adapter } from './data/adapter.ts';
+export { type BufferFields, BufferFlag, type BufferMeta, MediaBuffer } from './data/buffer.ts';
+export { Fifo } from './data/fifo.ts';
+export { Memory, memoryChecks } from './data/memory.ts';
+export { BufferPool } from './data/pool.ts';
+export type { Context } from './element/context.ts';
+export {
+  type Declaration,
+  type Declared,
+  type Defined,
+  Definition,
+  type ElementClass,
+  Rank,
+  type SignalDeclaration,
+  signal,
+} from './element/definition.ts';
+export { Element, numberedName } from './element/element.ts';
+export { canLink, type LinkOptions, linkPads, reserveSinkPad } from './element/link.ts';
+export type { State, Transition } from './element/state.ts';
+export { type ErrorCode, MillraceError, redact } from './errors.ts';
+export { checkLimit, limits } from './limits.ts';
+export type { Signals } from './object/emitter.ts';
+export type { MediaObject } from './object/media-object.ts';
+export { type Prop, type PropInputs, type Props, type PropValues, prop } from './object/prop.ts';
+export type { PropEntry, PropTable } from './object/prop-table.ts';
+export { explainMismatch } from './pad/explain-mismatch.ts';
+export { GhostPad } from './pad/ghost-pad.ts';
+export type { PadWait, PullResult, Wait } from './pad/handler.ts';
+export { Pad } from './pad/pad.ts';
+export type { Probe } from './pad/probes.ts';
+export { isSticky } from './pad/sticky-events.ts';
+export { type PadDeclaration, type PadDirection, PadTemplate } from './pad/template.ts';
+export { Bin } from './pipeline/bin.ts';
+export { Pipeline, type RunOptions } from './pipeline/pipeline.ts';
+export { type Progress, watchProgress } from './pipeline/progress.ts';
+export type { SeekOptions } from './pipeline/seek-options.ts';
+export { retire } from './pipeline/surgery.ts';
+export type { Bus } from './protocol/bus.ts';
+export {
+  type DownstreamEvent,
+  type ElementEvent,
+  nextGroupId,
+  type QosEvent,
+  type SeekEvent,
+  type StepEvent,
+  type UpstreamEvent,
+} from './protocol/events.ts';
+export type { Message, MessageBody } from './protocol/messages.ts';
+export {
+  type Answer,
+  combineLatencies,
+  type Latency,
+  type Query,
+  type QueryOf,
+  type Scheduling,
+  type Seeking,
+} from './protocol/queries.ts';
+export {
+  registerTag,
+  type TagFields,
+  type TagImage,
+  TagList,
+  type TagMergeMode,
+  type TagValue,
+  type Toc,
+  type TocEntry,
+  tagInfo,
+} from './protocol/tags.ts';
+export {
+  type Alias,
+  definePlugin,
+  type ElementsOf,
+  type Plugin,
+  Probability,
+  type TypeFinder,
+  type TypeGuess,
+} from './registry/plugin.ts';
+export { type Factory, type FactoryFilter, Registry, registry } from './registry/registry.ts';
+export { Backend } from './runtime/backend.ts';
+export { Condition } from './runtime/condition.ts';
+export {
+  after,
+  combineFlows,
+  eachWhileOk,
+  type Flow,
+  type FlowResult,
+  ifOk,
+  joinFlows,
+  type MaybePromise,
+} from './runtime/flow.ts';
+export { type Host, host } from './runtime/host.ts';
+export { DebugCategory, type LogLevel, setDebugLevels } from './runtime/log.ts';
+export { Task } from './runtime/task.ts';
+export type { TaskPool } from './runtime/task-pool.ts';
+export { didYouMean } from './spelling.ts';
+export { type Calibration, Clock, SystemClock } from './time/clock.ts';
+export {
+  type ControlPoint,
+  type ControlSource,
+  LfoSource,
+  TriggerSource,
+  type Waveform,
+} from './time/control-source.ts';
+export { type InterpolationMode, InterpolationSource } from './time/interpolation-source.ts';
+export { type Format, Segment } from './time/segment.ts';
+export { type IndexEntry, type IndexLookup, type IndexWriter, StreamIndex } from './time/stream-index.ts';
+export { formatTime, MICROSECOND, MILLISECOND, NANOSECOND, SECOND, scale, scaleRound } from './time/time.ts';
+export { VERSION } from './version.ts';

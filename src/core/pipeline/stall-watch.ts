@@ -1,0 +1,104 @@
+import { MillraceError } from '../errors.ts';
+import { limits } from '../limits.ts';
+import type { Pad } from '../pad/pad.ts';
+import { host } from '../runtime/host.ts';
+import type { Bin } from './bin.ts';
+import { type Stall, type Verdict, WaitGraph } from './wait-graph.ts';
+
+/** In milliseconds: the first look, the look after growing, the rarest look, and how long a stall must last to be reported. */
+const DELAY = { first: 8, afterGrowth: 1, longest: 250, grace: 500 };
+
+function explain(stall: Stall, isAtLimit: boolean): MillraceError {
+  const steps = 'cycleStart' in stall ? stall.steps.slice(stall.cycleStart) : stall.steps;
+  const details = steps.flatMap(({ pad, wait }) => (wait.reason ? [`${pad.parent} ${wait.reason}`] : []));
+  if ('unfed' in stall) {
+    const source = stall.unfed.parent.name;
+    return new MillraceError('stalled', `nothing feeds ${stall.unfed}`, {
+      source,
+      details,
+      hint: `link an element to ${source}, or remove it`,
+    });
+  }
+  const hint = isAtLimit
+    ? `${limits.stallBytes >> 20} MiB of buffering did not break it: give a queue in the cycle larger limits, or make the branch that lags give data sooner`
+    : 'add a queue to each branch';
+  return new MillraceError('stalled', 'these elements wait for each other', {
+    source: steps[0].pad.parent.name,
+    details,
+    hint,
+  });
+}
+
+/** Looks at who waits for whom while pushes are held up. It breaks a cycle by buffering if it can, and otherwise fails the pipeline. */
+export class StallWatch {
+  readonly #pipeline: Bin;
+  #cancel: (() => void) | undefined;
+  #delay = DELAY.first;
+  #stalledSince: number | undefined;
+
+  constructor(pipeline: Bin) {
+    this.#pipeline = pipeline;
+  }
+
+  /** Has a look soon. */
+  notice(): void {
+    if (!this.#cancel || this.#delay > DELAY.first) this.#schedule(DELAY.first, false);
+  }
+
+  stop(): void {
+    this.#cancel?.();
+    this.#cancel = this.#stalledSince = undefined;
+  }
+
+  #schedule(delay: number, background: boolean): void {
+    this.#cancel?.();
+    this.#delay = delay;
+    this.#cancel = host.setTimer(() => this.#look(), delay, background);
+  }
+
+  /** The verdict on each push that is held up, and on each sink that the pipeline is waiting for. */
+  #verdicts(): { verdicts: Verdict[]; held: number } {
+    const elements = this.#pipeline.descendants;
+    const graph = new WaitGraph(elements.some((element) => element.mayAddPads));
+    const sinks = elements.filter((element) => element.isSink && !('children' in element));
+    const isEnding = sinks.some((sink) => sink.hasEnded);
+    const awaited = sinks
+      .filter((sink) => sink.isPrerolling || (isEnding && !sink.hasEnded))
+      .flatMap((sink) => sink.sinkPads);
+    const verdicts = awaited.filter((pad) => !pad.isFlushing && !pad.isEos).map((pad) => graph.across(pad));
+    let held = 0;
+    for (const pad of elements.flatMap((element): readonly Pad[] => element.sinkPads)) {
+      const wait = pad.isFlushing ? 'work' : pad.handler.waitAt(pad);
+      if (typeof wait === 'string' || !wait.reason) continue;
+      held += wait.held ?? 0;
+      verdicts.push(graph.at(pad));
+    }
+    return { verdicts, held };
+  }
+
+  #look(): void {
+    this.#cancel = undefined;
+    const { verdicts, held } = this.#verdicts();
+    const stalls = verdicts.filter((verdict) => typeof verdict !== 'string');
+    if (stalls.length === 0) {
+      this.#stalledSince = undefined;
+      if (verdicts.length > 0) this.#schedule(Math.min(2 * this.#delay, DELAY.longest), !verdicts.includes('work'));
+      return;
+    }
+    const growable = stalls
+      .flatMap((stall) => ('cycleStart' in stall ? stall.steps.slice(stall.cycleStart) : []))
+      .filter(({ wait }) => wait.grow)
+      .sort((a, b) => (b.wait.bufferSize ?? 0) - (a.wait.bufferSize ?? 0))
+      .at(-1);
+    if (growable && held < limits.stallBytes) {
+      growable.pad.parent.log('info', 'holding more data to break a cycle of waits');
+      growable.wait.grow?.();
+      this.#stalledSince = undefined;
+      this.#schedule(DELAY.afterGrowth, false);
+      return;
+    }
+    this.#stalledSince ??= host.now();
+    if (host.now() - this.#stalledSince < DELAY.grace) this.#schedule(DELAY.first, false);
+    else this.#pipeline.fail(explain(stalls[0], growable !== undefined));
+  }
+}

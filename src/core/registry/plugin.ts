@@ -1,0 +1,58 @@
+import type { Caps, CapsLike } from '../caps/caps.ts';
+import type { ElementClass } from '../element/definition.ts';
+import type { Element } from '../element/element.ts';
+
+/** How sure a type finder is, from 1 to 100. */
+export const Probability = { minimum: 1, possible: 50, likely: 80, nearlyCertain: 99, maximum: 100 } as const;
+
+/** A type finder's opinion. */
+export interface TypeGuess {
+  caps: CapsLike;
+  probability: number;
+}
+
+/** Tells a format from the first bytes of a stream. */
+export interface TypeFinder {
+  name: string;
+  /**
+   * `head` holds 4 kB or more, unless it is the whole stream, which `isWhole` says. While no finder is nearly certain,
+   * each is asked again with more.
+   */
+  find(head: Uint8Array, isWhole: boolean): TypeGuess | undefined;
+}
+
+/** A second name for an element, as older descriptions have it. */
+export interface Alias {
+  element: string;
+  /** Turns a property as it was written into those of the element. Gives nothing to leave it as it is. */
+  property?(name: string, value: unknown): Readonly<Record<string, unknown>> | undefined;
+}
+
+/** Elements and what goes with them, for `registry.use`. */
+export interface Plugin<E extends readonly ElementClass[] = readonly ElementClass[]> {
+  name: string;
+  version: string;
+  license: string;
+  description?: string;
+  elements: E;
+  typeFinders?: readonly TypeFinder[];
+  aliases?: Readonly<Record<string, string | Alias>>;
+  /** Advice for a name that is no element here, such as a vendor's. */
+  adviseOn?(name: string): string | undefined;
+  /** Rewrites the caps of a description, such as those of an older version. */
+  rewriteCaps?(caps: Caps): Caps;
+  /** Gives today's name for a pad that a description names, or nothing to leave it as it is. */
+  rewritePadName?(name: string, element: Element): string | undefined;
+  /** Makes a source or a sink of an object, such as a stream, that stands in a description where an element would. */
+  wrap?(value: object, role: 'source' | 'sink'): Element | undefined;
+}
+
+/** Declares a plugin. */
+export const definePlugin = <const E extends readonly ElementClass[]>(plugin: Plugin<E>): Plugin<E> => plugin;
+
+/** The elements of a plugin, by name, for adding to `ElementTypes`. */
+export type ElementsOf<P extends Plugin> = {
+  [C in P['elements'][number] as string extends C['definition']['name']
+    ? never
+    : C['definition']['name']]: InstanceType<C>;
+};

@@ -1,0 +1,147 @@
+import { Caps } from '../caps/caps.ts';
+import type { Definition, ElementClass } from '../element/definition.ts';
+import type { Element } from '../element/element.ts';
+import { MillraceError } from '../errors.ts';
+import type { PadDirection } from '../pad/template.ts';
+import { didYouMean } from '../spelling.ts';
+import type { Alias, Plugin } from './plugin.ts';
+
+/** A registered kind of element. */
+export interface Factory {
+  readonly name: string;
+  readonly definition: Definition;
+  readonly plugin: Plugin | undefined;
+  /** Starts as the definition's rank. Change it to steer automatic plugging. */
+  rank: number;
+  create(name?: string): Element;
+}
+
+/** Which factories to list. */
+export interface FactoryFilter {
+  /** Words that its class must all have, such as `Decoder/Video`. */
+  klass?: string;
+  minRank?: number;
+  /** Formats that one of its sink pads can take. */
+  sinkCaps?: Caps;
+  /** Formats that one of its source pads can give. */
+  srcCaps?: Caps;
+}
+
+const hasPadFor = ({ templates }: Definition, direction: PadDirection, caps: Caps | undefined): boolean =>
+  !caps || templates.some((template) => template.direction === direction && template.caps.canIntersect(caps));
+
+/** The elements and type finders that descriptions and automatic plugging can use. */
+export class Registry {
+  readonly #factories = new Map<string, Factory>();
+  readonly #aliases = new Map<string, Alias>();
+  readonly #plugins: Plugin[] = [];
+
+  /** Makes one element of a description, for properties and methods that take one. The entry point supplies it. */
+  parseElement: (description: string) => Element = () => {
+    throw new MillraceError('invalid-state', 'this registry has no description parser');
+  };
+
+  get plugins(): readonly Plugin[] {
+    return this.#plugins;
+  }
+
+  /** Adds all that a plugin has. An element replaces an earlier one of the same name. */
+  use(plugin: Plugin): void {
+    if (this.#plugins.includes(plugin)) return;
+    for (const element of plugin.elements) this.add(element, plugin);
+    for (const [name, alias] of Object.entries(plugin.aliases ?? {})) {
+      this.#aliases.set(name, typeof alias === 'string' ? { element: alias } : alias);
+    }
+    this.#plugins.push(plugin);
+  }
+
+  /** Adds one class of element. */
+  add(Class: ElementClass, plugin?: Plugin): void {
+    const { definition } = Class;
+    if (!/^[a-z\d][\w+-]*$/i.test(definition?.name ?? '')) {
+      throw new MillraceError('invalid-value', `the class ${Class.name} has no usable element name`, {
+        hint: "extend a base class through define, as in VideoFilter.define({ name: 'myfilter', … })",
+      });
+    }
+    const { name, rank } = definition;
+    this.#factories.set(name, { name, definition, plugin, rank, create: (own) => new Class(own) });
+  }
+
+  /** The factory that has this name, or this second name. */
+  find(name: string): Factory | undefined {
+    return this.#factories.get(name) ?? this.#factories.get(this.#aliases.get(name)?.element ?? '');
+  }
+
+  /** Like {@link Registry.find}, but throws an error that offers what may have been meant. */
+  require(name: string): Factory {
+    const factory = this.find(name);
+    if (factory) return factory;
+    const hint = this.ask((plugin) => plugin.adviseOn?.(name)) ?? didYouMean(name, this.#factories.keys());
+    throw new MillraceError('no-such-element', `there is no element "${name}"`, {
+      hint: hint ?? 'millrace inspect lists the elements',
+    });
+  }
+
+  /** Makes an element and sets its properties. `name` among them names it. */
+  make(kind: string, props: Readonly<Record<string, unknown>> = {}): Element {
+    const { name, ...rest } = props;
+    const element = this.require(kind).create(name === undefined ? undefined : String(name));
+    for (const [key, value] of Object.entries(rest)) this.setAs(kind, element, key, value);
+    return element;
+  }
+
+  /** Sets a property as it is written for the name `kind`, which may be a second name with properties of its own. */
+  setAs(kind: string, element: Element, key: string, value: unknown): void {
+    const translated = this.#factories.has(kind) ? undefined : this.#aliases.get(kind)?.property?.(key, value);
+    for (const [name, given] of Object.entries(translated ?? { [key]: value })) element.set(name, given);
+  }
+
+  /** The factories that match, the highest rank first. With `minRank`, those whose back end is absent are left out. */
+  list({ klass, minRank, sinkCaps, srcCaps }: FactoryFilter = {}): Factory[] {
+    const words = klass?.split('/') ?? [];
+    const matches = ({ definition, rank }: Factory): boolean =>
+      words.every((word) => definition.klass.split('/').includes(word)) &&
+      (minRank === undefined || (rank >= minRank && definition.needs.every(({ isAvailable }) => isAvailable))) &&
+      hasPadFor(definition, 'sink', sinkCaps) &&
+      hasPadFor(definition, 'src', srcCaps);
+    return [...this.#factories.values()].filter(matches).sort((a, b) => b.rank - a.rank || (a.name < b.name ? -1 : 1));
+  }
+
+  /** The best source or sink for a URI. Throws if nothing handles its scheme. */
+  forUri(uri: string, role: 'source' | 'sink'): Factory {
+    const scheme = /^([a-z][a-z\d+.-]+):/i.exec(uri)?.[1].toLowerCase();
+    if (!scheme) {
+      throw new MillraceError('invalid-value', `"${uri}" is not a URI`, {
+        hint: 'a file is written file:///path/to/file',
+      });
+    }
+    const handlers = this.list({ klass: role === 'source' ? 'Source' : 'Sink' });
+    const factory = handlers.find(({ definition }) => definition.protocols.includes(scheme));
+    if (factory) return factory;
+    const schemes = [...new Set(handlers.flatMap(({ definition }) => definition.protocols))].sort();
+    throw new MillraceError('missing-plugin', `no ${role} handles ${scheme}: URIs`, {
+      hint: `these are handled: ${schemes.join(', ')}`,
+    });
+  }
+
+  /** What the type finders make of the first bytes of a stream. Of two that are equally sure, the later one wins. */
+  findType(head: Uint8Array, isWhole: boolean): { caps: Caps; probability: number } | undefined {
+    const guesses = this.#plugins
+      .flatMap(({ typeFinders = [] }) => typeFinders)
+      .flatMap((finder) => finder.find(head, isWhole) ?? []);
+    const best = guesses.toSorted((a, b) => a.probability - b.probability).at(-1);
+    return best && { caps: Caps.from(best.caps), probability: best.probability };
+  }
+
+  /** The first answer that a plugin gives, the latest plugin first. */
+  ask<T>(question: (plugin: Plugin) => T | undefined): T | undefined {
+    for (const plugin of this.#plugins.toReversed()) {
+      const answer = question(plugin);
+      if (answer !== undefined) return answer;
+    }
+    return undefined;
+  }
+}
+
+/** The registry that `launch` and `make` use. */
+export const registry: Registry = new Registry();

@@ -1,0 +1,41 @@
+import { MillraceError } from '../errors.ts';
+
+/** The place of one kind of back end, such as codecs. An entry point fills it, and elements that need it load it. */
+export class Backend<T> {
+  /** What the back end does, in words that fit "… needs a back end for". */
+  readonly purpose: string;
+  #provider: { load(): Promise<T>; isInstalled(): boolean } | undefined;
+  #loading: Promise<T> | undefined;
+  #loaded: T | undefined;
+
+  constructor(purpose: string) {
+    this.purpose = purpose;
+  }
+
+  provide(load: () => Promise<T>, isInstalled: () => boolean = () => true): void {
+    this.#provider = { load, isInstalled };
+    this.#loading = this.#loaded = undefined;
+  }
+
+  get isAvailable(): boolean {
+    return this.#provider?.isInstalled() ?? false;
+  }
+
+  /** The back end. An element that lists it under `needs` can use it from the ready state on. */
+  get api(): T {
+    if (this.#loaded === undefined)
+      throw new MillraceError('invalid-state', `the back end for ${this.purpose} is not loaded`);
+    return this.#loaded;
+  }
+
+  async load(): Promise<T> {
+    if (!this.#provider?.isInstalled()) {
+      throw new MillraceError('missing-plugin', `there is no back end for ${this.purpose} here`, {
+        hint: 'install the optional dependency: npm install node-av',
+      });
+    }
+    this.#loading ??= this.#provider.load();
+    this.#loaded = await this.#loading;
+    return this.#loaded;
+  }
+}

@@ -1,0 +1,30 @@
+import { host } from './host.ts';
+
+/** Decides when tasks run. A program can give its own to a pipeline, or to one task on its `stream-status` message. */
+export interface TaskPool {
+  /** Resolves when the task may start, or may go on after using up its share of time. */
+  turn(task: { readonly name: string }): Promise<void>;
+}
+
+/** The milliseconds for which all tasks together may keep the event loop waiting. */
+const ROUND = 4;
+
+let waiting = 0;
+let sliceEnd = 0;
+
+/** Waits for a turn from `pool`, and starts a slice of time. Tasks that wake each other share that slice. */
+export async function takeTurn(pool: TaskPool, task: { readonly name: string }): Promise<void> {
+  waiting++;
+  try {
+    await pool.turn(task);
+    sliceEnd = host.now() + ROUND / waiting;
+  } finally {
+    waiting--;
+  }
+}
+
+/** Whether the tasks have run for long enough, at the host time `now`. */
+export const isSliceOver = (now: number): boolean => now > sliceEnd;
+
+/** Gives each task a turn of the event loop. */
+export const defaultTaskPool: TaskPool = { turn: () => host.yield() };

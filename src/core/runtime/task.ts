@@ -1,0 +1,92 @@
+import type { Element } from '../element/element.ts';
+import type { Flow, FlowResult } from './flow.ts';
+import { host } from './host.ts';
+import { isSliceOver, type TaskPool, takeTurn } from './task-pool.ts';
+
+/** Reading the time costs as much as a few hops, so steps this short (in milliseconds) are timed in batches. */
+const SHORT_BATCH = 0.1;
+const LONGEST_BATCH = 16;
+
+/** What a task does. */
+export interface TaskWork {
+  /** One piece of work, such as a push. The task goes on while it gives `ok`. */
+  step(): FlowResult;
+  /** Called with the flow that ended the run, unless the task was told to stop. A throw in `step` gives `error`. */
+  ended?(flow: Exclude<Flow, 'ok'>): unknown;
+}
+
+/** A loop that drives data, and lets the event loop run every few milliseconds. It stops with its element. */
+export class Task {
+  /** Where this task gets its turns, if not from its pipeline's pool. */
+  pool: TaskPool | undefined;
+  readonly #element: Element;
+  readonly #work: TaskWork;
+  #isWanted = false;
+  #loop: Promise<void> | undefined;
+
+  constructor(element: Element, work: TaskWork) {
+    this.#element = element;
+    this.#work = work;
+  }
+
+  get name(): string {
+    return this.#element.name;
+  }
+
+  /** Whether the loop has yet to return. */
+  get isRunning(): boolean {
+    return this.#loop !== undefined;
+  }
+
+  start(): void {
+    this.#isWanted = true;
+    this.#loop ??= this.#run();
+  }
+
+  /** Resolves when the step in progress has returned. A flush is what makes a waiting step return. */
+  async stop(): Promise<void> {
+    this.#isWanted = false;
+    await this.#loop;
+  }
+
+  async #run(): Promise<void> {
+    const element = this.#element;
+    element.tasks.add(this);
+    element.post({ type: 'stream-status', status: 'create', task: this });
+    const pool = this.pool ?? element.context.taskPool;
+    try {
+      await takeTurn(pool, this);
+      element.post({ type: 'stream-status', status: 'enter', task: this });
+      while (this.#isWanted) {
+        const flow = await this.#steps(pool).catch((error: unknown) => element.fail(error));
+        if (flow === 'ok' || !this.#isWanted) continue;
+        this.#isWanted = false;
+        await this.#work.ended?.(flow);
+      }
+    } catch (error) {
+      element.fail(error);
+    }
+    this.#loop = undefined;
+    element.tasks.delete(this);
+    element.post({ type: 'stream-status', status: 'leave', task: this });
+  }
+
+  async #steps(pool: TaskPool): Promise<Flow> {
+    const work = this.#work;
+    let batch = 1;
+    let left = 1;
+    let checked = host.now();
+    while (this.#isWanted) {
+      let flow = work.step();
+      if (typeof flow !== 'string') flow = await flow;
+      if (flow !== 'ok') return flow;
+      if (--left > 0) continue;
+      const now = host.now();
+      batch = now - checked < SHORT_BATCH ? Math.min(2 * batch, LONGEST_BATCH) : 1;
+      left = batch;
+      checked = now;
+      if (isSliceOver(now)) await takeTurn(pool, this);
+    }
+    return 'ok';
+  }
+}

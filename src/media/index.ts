@@ -1,0 +1,30 @@
+// Raw audio and video layouts. Bitstream and wire formats are imported from their own modules.
+export { AudioInfo } from './audio/audio-info.ts';
+export {
+  CHANNEL_POSITIONS,
+  type ChannelPosition,
+  fromWaveMask,
+  maskOf,
+  positionsOf,
+  toWaveMask,
+  usualChannelMask,
+} from './audio/channels.ts';
+export {
+  AUDIO_FORMATS,
+  type AudioFormat,
+  type AudioFormatInfo,
+  audioFormatInfo,
+  rawAudioCaps,
+} from './audio/formats.ts';
+export { NUMERIC_AUDIO_FORMATS, peakOf, readSamples, type Samples, writeSamples } from './audio/samples.ts';
+export { type Colorimetry, colorimetryOf, parseColorimetry, printColorimetry } from './video/colorimetry.ts';
+export {
+  type Component,
+  rawVideoCaps,
+  VIDEO_FORMATS,
+  type VideoFormat,
+  type VideoFormatInfo,
+  videoFormatInfo,
+} from './video/formats.ts';
+export { copyPlanes, type PictureLayout, PictureMemory, type Plane, planesIn } from './video/picture.ts';
+export { VideoInfo } from './video/video-info.ts';

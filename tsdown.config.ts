@@ -1,0 +1,15 @@
+import { defineConfig } from 'tsdown';
+
+// One build for every entry point, so that they share one copy of the core and one registry.
+export default defineConfig({
+  entry: {
+    index: 'src/host/node/index.ts',
+    testing: 'src/testing/index.ts',
+    cli: 'src/cli/main.ts',
+  },
+  platform: 'node',
+  target: 'node20.19',
+  fixedExtension: false,
+  dts: false,
+  deps: { neverBundle: [/^node-av/, /^@seydx\//] },
+});
