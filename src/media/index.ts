@@ -16,6 +16,8 @@ export {
   audioFormatInfo,
   rawAudioCaps,
 } from './audio/formats.ts';
+export { mixMatrix } from './audio/mix-matrix.ts';
+export { packSamples, unpackSamples } from './audio/packing.ts';
 export { NUMERIC_AUDIO_FORMATS, peakOf, readSamples, type Samples, writeSamples } from './audio/samples.ts';
 export { type Colorimetry, colorimetryOf, parseColorimetry, printColorimetry } from './video/colorimetry.ts';
 export {
@@ -27,4 +29,5 @@ export {
   videoFormatInfo,
 } from './video/formats.ts';
 export { copyPlanes, type PictureLayout, PictureMemory, type Plane, planesIn } from './video/picture.ts';
+export { Palette, type Pixel, writeRow } from './video/pixels.ts';
 export { VideoInfo } from './video/video-info.ts';

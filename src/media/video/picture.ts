@@ -65,6 +65,9 @@ export class PictureMemory extends Memory {
   }
 
   protected override load(): Uint8Array {
+    const [{ data, stride, width, height }] = this.planes;
+    const isInLayout = stride === width && stride * height === this.size;
+    if (isInLayout) return new Uint8Array(data.buffer, data.byteOffset, this.size);
     const bytes = new Uint8Array(this.size);
     this.copyTo(bytes);
     return bytes;

@@ -1,4 +1,6 @@
 import { definePlugin, VERSION } from '../../core/index.ts';
+import { VideoConvert, VideoConvertScale, VideoScale } from './videoconvertscale.ts';
+import { VideoTestSrc } from './videotestsrc.ts';
 
 /** Makes, converts and composes raw video. */
 export const video = definePlugin({
@@ -6,5 +8,5 @@ export const video = definePlugin({
   version: VERSION,
   license: 'MIT',
   description: 'Makes, converts and composes raw video',
-  elements: [],
+  elements: [VideoConvert, VideoScale, VideoConvertScale, VideoTestSrc],
 });

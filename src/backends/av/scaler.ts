@@ -1,0 +1,100 @@
+import type { MaybePromise, MediaBuffer } from '../../core/index.ts';
+import { copyPlanes, PictureMemory, type Plane } from '../../media/index.ts';
+import type { Scaler, ScalerSettings, ScalerSide } from '../scaler.ts';
+import { av, check, type NativeFrame } from './library.ts';
+import { bufferOfFrame, describeFrame, frameOfBuffer, planesOf } from './pictures.ts';
+
+/** With fewer pixels than this, in and out together, a trip through the thread pool costs more than it frees. */
+const OFF_THREAD_PIXELS = 1_000_000;
+const POOLED_FRAMES = 16;
+const KERNELS = { nearest: 'neighbor', bilinear: 'bilinear', bicubic: 'bicubic', lanczos: 'lanczos', sinc: 'sinc' };
+const DITHERS = { none: 'none', ordered: 'auto', diffused: 'ed' };
+
+function paint(frame: NativeFrame, { colorimetry }: ScalerSide): NativeFrame {
+  frame.colorRange = (colorimetry.range === 'full' ? 2 : 1) as NativeFrame['colorRange'];
+  frame.colorSpace = colorimetry.matrix as NativeFrame['colorSpace'];
+  frame.colorTrc = colorimetry.transfer as NativeFrame['colorTrc'];
+  frame.colorPrimaries = colorimetry.primaries as NativeFrame['colorPrimaries'];
+  return frame;
+}
+
+function allocate(side: ScalerSide): NativeFrame {
+  const frame = new av.Frame();
+  frame.alloc();
+  describeFrame(frame, side.info);
+  check(frame.getBuffer(0), 'failed', 'cannot allocate a picture');
+  return paint(frame, side);
+}
+
+/** The context is never initialised: only then does swscale take the matrix and the range from each frame. */
+class FrameScaler implements Scaler {
+  readonly #settings: ScalerSettings;
+  readonly #context = new av.SoftwareScaleContext();
+  readonly #isLarge: boolean;
+  /** A frame here is free when nothing else refers to its picture, neither a buffer nor an encoder. */
+  readonly #pool: NativeFrame[] = [];
+  /** Where a picture that FFmpeg does not hold is put first. */
+  #staging: { frame: NativeFrame; planes: Plane[] } | undefined;
+
+  constructor(settings: ScalerSettings) {
+    const { input, output, kernel, cubic, dither, threads } = settings;
+    this.#settings = settings;
+    this.#isLarge = input.info.width * input.info.height + output.info.width * output.info.height >= OFF_THREAD_PIXELS;
+    this.#context.allocContext();
+    const options = {
+      sws_flags: KERNELS[kernel],
+      sws_dither: DITHERS[dither],
+      threads,
+      ...(cubic && { param0: cubic[0], param1: cubic[1] }),
+    };
+    for (const [name, value] of Object.entries(options))
+      check(av.Option.set(this.#context, name, String(value)), 'failed', `cannot set the scaler's ${name}`);
+  }
+
+  scale(buffer: MediaBuffer): MaybePromise<MediaBuffer> {
+    const source = this.#frameOf(buffer);
+    const target = this.#freeFrame();
+    return this.#isLarge
+      ? this.#context.scaleFrame(target, source).then((result) => this.#finish(result, source, target))
+      : this.#finish(this.#context.scaleFrameSync(target, source), source, target);
+  }
+
+  close(): void {
+    this.#context.freeContext();
+    this.#staging?.frame.free();
+    for (const frame of this.#pool.splice(0)) frame.free();
+  }
+
+  #frameOf(buffer: MediaBuffer): NativeFrame {
+    const { input } = this.#settings;
+    if (buffer.memory instanceof PictureMemory) return paint(frameOfBuffer(buffer, input.info), input);
+    if (!this.#staging) {
+      const frame = allocate(input);
+      this.#staging = { frame, planes: planesOf(frame, input.info) };
+    }
+    copyPlanes(input.info.planes(buffer), this.#staging.planes);
+    return this.#staging.frame;
+  }
+
+  #freeFrame(): NativeFrame {
+    const free = this.#pool.find((frame) => frame.isWritable);
+    if (free) return free;
+    if (this.#pool.length >= POOLED_FRAMES) this.#pool.shift()?.free();
+    const frame = allocate(this.#settings.output);
+    this.#pool.push(frame);
+    return frame;
+  }
+
+  #finish(result: number, source: NativeFrame, target: NativeFrame): MediaBuffer {
+    const { input, output } = this.#settings;
+    if (source !== this.#staging?.frame) source.free();
+    if (result < 0) check(result, 'failed', `cannot convert ${input.info.format.name} to ${output.info.format.name}`);
+    const frame = new av.Frame();
+    frame.alloc();
+    check(frame.ref(target), 'failed', 'cannot share a picture');
+    return bufferOfFrame(frame, output.info);
+  }
+}
+
+/** Opens a scaler on swscale. */
+export const open = (settings: ScalerSettings): Scaler => new FrameScaler(settings);

@@ -1,0 +1,31 @@
+import { Backend, type MaybePromise, type MediaBuffer } from '../core/index.ts';
+import type { Colorimetry, VideoInfo } from '../media/index.ts';
+
+/** One side of a conversion. */
+export interface ScalerSide {
+  info: VideoInfo;
+  /** Each of its four parts is converted only if the two sides differ in it. */
+  colorimetry: Colorimetry;
+}
+
+/** How pictures are converted. */
+export interface ScalerSettings {
+  input: ScalerSide;
+  output: ScalerSide;
+  kernel: 'nearest' | 'bilinear' | 'bicubic' | 'lanczos' | 'sinc';
+  /** For `bicubic`, the B and C of Mitchell and Netravali. */
+  cubic?: readonly [b: number, c: number] | undefined;
+  dither: 'none' | 'ordered' | 'diffused';
+  /** Zero is one for each core. */
+  threads: number;
+}
+
+/** Converts pictures of one format and size to another. One call is in flight at a time. */
+export interface Scaler {
+  /** A new buffer, with no times, that holds the converted picture. The input stays the caller's. */
+  scale(buffer: MediaBuffer): MaybePromise<MediaBuffer>;
+  close(): void;
+}
+
+/** The back end that changes the format and the size of pictures. */
+export const scalers = new Backend<{ open(settings: ScalerSettings): MaybePromise<Scaler> }>('converting pictures');

@@ -1,0 +1,124 @@
+import { SECOND } from '../../core/index.ts';
+
+const TURN = 2 * Math.PI;
+const TABLE_SIZE = 1024;
+const PINK_OCTAVES = 12;
+
+/** What shapes a test signal. */
+export interface WaveSettings {
+  freq: number;
+  volume: number;
+  tickInterval: number;
+  sinePeriodsPerTick: number;
+  markerTickPeriod: number;
+  markerTickVolume: number;
+  applyTickRamp: boolean;
+}
+
+/** One channel of a test signal, which carries on from one buffer to the next. */
+export class Oscillator {
+  rate = 44100;
+  /** The number of the next sample. */
+  position = 0;
+  phase = 0;
+  /** What a coloured noise remembers. */
+  readonly memory = new Float64Array(PINK_OCTAVES);
+}
+
+type Wave = (samples: Float64Array, oscillator: Oscillator, settings: WaveSettings) => void;
+
+const noise = (): number => 2 * Math.random() - 1;
+const steppedSine = (phase: number): number => Math.sin((Math.floor((phase * TABLE_SIZE) / TURN) * TURN) / TABLE_SIZE);
+
+/** The phase moves before each sample, as in GStreamer, so a wave does not start at zero. */
+const periodic =
+  (shape: (phase: number) => number): Wave =>
+  (samples, oscillator, { freq, volume }) => {
+    const step = ((TURN * freq) / oscillator.rate) % TURN;
+    let { phase } = oscillator;
+    for (let i = 0; i < samples.length; i++) {
+      phase += step;
+      if (phase >= TURN) phase -= TURN;
+      samples[i] = volume * shape(phase);
+    }
+    oscillator.phase = phase;
+  };
+
+/** Turns a vector instead of calling `Math.sin`. It starts afresh with each buffer, so no error builds up. */
+const sine: Wave = (samples, oscillator, { freq, volume }) => {
+  const step = (TURN * freq) / oscillator.rate;
+  const cos = Math.cos(step);
+  const sin = Math.sin(step);
+  let x = volume * Math.cos(oscillator.phase);
+  let y = volume * Math.sin(oscillator.phase);
+  for (let i = 0; i < samples.length; i++) {
+    const next = x * cos - y * sin;
+    y = x * sin + y * cos;
+    x = next;
+    samples[i] = y;
+  }
+  oscillator.phase = (oscillator.phase + step * samples.length) % TURN;
+};
+
+/** Sums one white noise for each octave, each changing half as often as the one before. */
+const pink: Wave = (samples, { memory, position }, { volume }) => {
+  let sum = memory.reduce((total, value) => total + value, 0);
+  for (let i = 0; i < samples.length; i++) {
+    const count = (position + i + 1) % 2 ** PINK_OCTAVES;
+    if (count > 0) {
+      const octave = 31 - Math.clz32(count & -count);
+      sum -= memory[octave];
+      memory[octave] = noise();
+      sum += memory[octave];
+    }
+    samples[i] = (volume * (sum + noise())) / (PINK_OCTAVES + 1);
+  }
+};
+
+/** A random walk that stays within eight steps of zero. */
+const red: Wave = (samples, { memory }, { volume }) => {
+  for (let i = 0; i < samples.length; i++) {
+    const step = noise();
+    memory[0] += Math.abs(memory[0] + step) > 8 ? -step : step;
+    samples[i] = (volume * memory[0]) / 16;
+  }
+};
+
+/** Negating every other sample turns a spectrum end for end. */
+const mirrored =
+  (wave: Wave): Wave =>
+  (samples, oscillator, settings) => {
+    wave(samples, oscillator, settings);
+    for (let i = oscillator.position % 2; i < samples.length; i += 2) samples[i] = -samples[i];
+  };
+
+const ticks: Wave = (samples, { rate, position }, settings) => {
+  const { freq, volume, sinePeriodsPerTick, markerTickPeriod, markerTickVolume, applyTickRamp } = settings;
+  const spacing = Math.max(1, (settings.tickInterval * rate) / SECOND);
+  for (let i = 0; i < samples.length; i++) {
+    const tick = Math.floor((position + i) / spacing);
+    const periods = ((position + i - Math.ceil(tick * spacing)) * freq) / rate;
+    const ramp = applyTickRamp ? Math.min(1, periods, sinePeriodsPerTick - periods) ** 3 : 1;
+    const level = markerTickPeriod > 0 && tick % markerTickPeriod === 0 ? markerTickVolume : volume;
+    samples[i] = periods < sinePeriodsPerTick ? level * ramp * steppedSine((periods % 1) * TURN) : 0;
+  }
+};
+
+/** Each test signal, in the order of its number. */
+export const WAVES = {
+  sine,
+  square: periodic((phase) => (phase < Math.PI ? 1 : -1)),
+  saw: periodic((phase) => (phase < Math.PI ? phase : phase - TURN) / Math.PI),
+  triangle: periodic(
+    (phase) => (phase < TURN / 4 ? phase : phase < 0.75 * TURN ? Math.PI - phase : phase - TURN) / (TURN / 4),
+  ),
+  silence: (samples) => void samples.fill(0),
+  'white-noise': periodic(noise),
+  'pink-noise': pink,
+  'sine-table': periodic(steppedSine),
+  ticks,
+  'gaussian-noise': periodic(() => Math.sqrt(-2 * Math.log(1 - Math.random())) * Math.cos(TURN * Math.random())),
+  'red-noise': red,
+  'blue-noise': mirrored(pink),
+  'violet-noise': mirrored(red),
+} satisfies Record<string, Wave>;
