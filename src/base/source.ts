@@ -170,7 +170,7 @@ export abstract class Source extends Element.define({
     return after(this.create(offset, size), (created) => {
       if (typeof created === 'string') return created === 'ok' ? this.onPull(offset, size) : created;
       created.offset = offset;
-      this.#streamer.position = created.offsetEnd = offset + created.size;
+      created.offsetEnd = offset + created.size;
       return created;
     });
   }

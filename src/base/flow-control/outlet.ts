@@ -79,6 +79,11 @@ export class Outlet {
     return result;
   }
 
+  /** Resolves when all that it was given has gone through. */
+  async emptied(): Promise<void> {
+    await this.#draining;
+  }
+
   /** Drops what is listed, waits for the push in flight, and starts afresh. */
   async reset(): Promise<void> {
     this.#discard();

@@ -35,6 +35,12 @@ export class Outlets {
     this.#all = this.#all.filter((outlet) => outlet.pad !== pad);
   }
 
+  /** Gives an outlet no more, and resolves when all that it was given has gone through. */
+  retire(outlet: Outlet): Promise<void> {
+    this.#all = this.#all.filter((other) => other !== outlet);
+    return outlet.emptied();
+  }
+
   of(pad: Pad): Outlet | undefined {
     return this.#all.find((outlet) => outlet.pad === pad);
   }

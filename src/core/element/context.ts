@@ -1,3 +1,4 @@
+import type { MillraceError } from '../errors.ts';
 import type { Pad } from '../pad/pad.ts';
 import { type Registry, registry } from '../registry/registry.ts';
 import { defaultTaskPool, type TaskPool } from '../runtime/task-pool.ts';
@@ -12,6 +13,10 @@ export interface Context {
   readonly baseTime: number;
   /** How long the pipeline has played since it started or was last flushed. It stands still in a pause. */
   readonly runningTime: number;
+  /** Whether the pipeline has been asked to pause or play, and has not since been stopped. */
+  readonly isRunning: boolean;
+  /** The error that ended the latest run. */
+  readonly error: MillraceError | undefined;
   /** Says that a push has begun to wait for room or for a preroll, so that the pipeline looks for a stall. */
   noticeWait(): void;
   /** The sink pads that must get data before the pipeline can finish pausing. */
@@ -27,6 +32,8 @@ export const looseContext: Context = {
   clock: SystemClock.shared,
   baseTime: 0,
   runningTime: 0,
+  isRunning: false,
+  error: undefined,
   noticeWait() {},
   prerollingPads: () => [],
 };

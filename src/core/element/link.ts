@@ -23,7 +23,7 @@ interface Candidate {
 
 function candidates(element: Element, direction: PadDirection, name: string | undefined): Candidate[] {
   const pads = direction === 'src' ? element.srcPads : element.sinkPads;
-  const existing = pads.filter((pad) => (name === undefined ? !pad.peer : pad.name === name));
+  const existing = pads.filter((pad) => (name === undefined ? !pad.peer && !pad.isReserved : pad.name === name));
   const requestable = element.definition.templates.filter((template) => {
     if (template.direction !== direction || template.presence !== 'request') return false;
     const wanted = name ?? template.name;
@@ -117,7 +117,9 @@ export function canLink(pad: Pad, sink: Element, sinkPad?: string): boolean {
 export function reserveSinkPad(sink: Element, name?: string): Pad {
   const inputs = candidates(sink, 'sink', name);
   if (inputs.length === 0) throw explainNoPad(sink, 'sink', name, `cannot link to ${sink}`);
-  return obtain(sink, inputs[0], inputs);
+  const pad = obtain(sink, inputs[0], inputs);
+  pad.isReserved = true;
+  return pad;
 }
 
 /** Links the first pads of two elements that fit each other, or throws an error that says why none do. */

@@ -22,6 +22,7 @@ export class Emitter<S extends Record<keyof S, Listener>> implements Signals<S> 
   on<K extends keyof S>(signal: K, listener: S[K]): () => void {
     this.#listeners ??= new Map();
     this.#listeners.set(signal, [...this.listeners(signal), listener]);
+    this.onListenersChanged();
     return () => this.off(signal, listener);
   }
 
@@ -39,6 +40,7 @@ export class Emitter<S extends Record<keyof S, Listener>> implements Signals<S> 
       signal,
       this.listeners(signal).filter((other) => other !== listener),
     );
+    this.onListenersChanged();
   }
 
   emit<K extends keyof S>(signal: K, ...args: Parameters<S[K]>): ReturnType<S[K]> | undefined {
@@ -58,6 +60,9 @@ export class Emitter<S extends Record<keyof S, Listener>> implements Signals<S> 
   protected listeners(signal: keyof S): readonly Listener[] {
     return this.#listeners?.get(signal) ?? NOBODY;
   }
+
+  /** Called when a listener has come or gone, for an element that skips work while nobody listens. */
+  protected onListenersChanged(): void {}
 
   /** Called when an asynchronous listener fails. */
   protected onListenerRejected(error: unknown): void {

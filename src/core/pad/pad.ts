@@ -41,6 +41,8 @@ export class Pad extends MediaObject<PadSignals> {
   readonly handler: PadHandler;
   /** Set on a source pad when what lies downstream has changed. Its element clears it when it negotiates again. */
   needsReconfigure = false;
+  /** @internal Set on a sink pad that a delayed link will feed. */
+  isReserved = false;
 
   /** Whether a buffer can go straight through. Every other field that a push would look at is folded into it. */
   #isClear = false;

@@ -58,7 +58,8 @@ export class Conductor {
   async request(target: State): Promise<void> {
     const earlier = this.error;
     if (earlier && target !== 'null') {
-      await this.changed.until(() => this.error !== earlier || (this.isSettled && this.target === 'null'));
+      if (!this.isSettled)
+        await this.changed.until(() => this.error !== earlier || (this.isSettled && this.target === 'null'));
       if (this.error === earlier) this.error = undefined;
     }
     this.#aim(target);

@@ -75,6 +75,10 @@ export class Pipeline
     return this.#mustResetTime ? 0 : this.#timing.runningTime;
   }
 
+  get isRunning(): boolean {
+    return !isBelow(this.#conductor.target, 'paused');
+  }
+
   /** The error that ended the latest run. */
   get error(): MillraceError | undefined {
     return this.#conductor.error;

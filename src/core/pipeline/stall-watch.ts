@@ -59,7 +59,9 @@ export class StallWatch {
   /** The verdict on each push that is held up, and on each sink that the pipeline is waiting for. */
   #verdicts(): { verdicts: Verdict[]; held: number } {
     const elements = this.#pipeline.descendants;
-    const graph = new WaitGraph(elements.some((element) => element.mayAddPads));
+    const graph = new WaitGraph(
+      elements.some((element) => element.mayAddPads && element.sinkPads.every(({ peer }) => peer)),
+    );
     const sinks = elements.filter((element) => element.isSink && !('children' in element));
     const isEnding = sinks.some((sink) => sink.hasEnded);
     const awaited = sinks

@@ -1,0 +1,63 @@
+import {
+  Element,
+  formatTime,
+  type MediaObject,
+  type Message,
+  Pad,
+  redact,
+  type TagList,
+  type TocEntry,
+  tagInfo,
+} from '../core/index.ts';
+
+/** The path of an element or a pad from the pipeline down, such as `/pipeline0/fakesink0.sink`. */
+function pathOf(object: MediaObject): string {
+  const own = object instanceof Pad ? `.${object.name}` : `/${object.name}`;
+  return object.parent ? pathOf(object.parent) + own : own;
+}
+
+const valueText = (value: unknown): string =>
+  typeof value === 'object' && value && 'name' in value && !('fields' in value) && !('structures' in value)
+    ? String(value.name)
+    : String(value);
+
+/** The line that `-v` prints when a property, or a pad's caps, changes. */
+export function describeChange(object: MediaObject, key: string): { name: string; line: string } {
+  const entry = object.propTable.find(key);
+  const name = entry?.name ?? key;
+  const value = !entry && object instanceof Pad ? object.caps : object.get(key);
+  return { name, line: redact(`${pathOf(object)}: ${name} = ${value === undefined ? 'NULL' : valueText(value)}`) };
+}
+
+/** The line that `-m` prints for a message. */
+export function describeMessage(number: number, { type, source, ...fields }: Message): string {
+  const details = Object.entries(fields).flatMap(([key, value]: [string, unknown]) => {
+    if (value === undefined) return [];
+    if (key === 'structure' || key === 'tags') return [String(value)];
+    return [
+      `${key}=${value instanceof Error ? value.message : key === 'toc' ? JSON.stringify(value) : value instanceof Element ? value.name : valueText(value)}`,
+    ];
+  });
+  return redact(
+    `Got message #${number} from element "${source}" (${type}): ${details.join(', ') || 'no message details'}`,
+  );
+}
+
+/** One line for each tag, with the names lined up. */
+export function describeTags(tags: TagList, indent = ''): string[] {
+  return Object.entries(tags.toJSON()).map(
+    ([name, value]) => `${indent}${(tagInfo(name)?.label ?? name).padStart(16)}: ${[value].flat().join(', ')}`,
+  );
+}
+
+/** One line for each entry of a table of contents. */
+export function describeToc(entries: readonly TocEntry[], indent = '  '): string[] {
+  return entries.flatMap(({ type, start, stop, tags, entries: inner }) => {
+    const span =
+      start === undefined ? '' : ` ${formatTime(start, 3)}${stop === undefined ? '' : ` to ${formatTime(stop, 3)}`}`;
+    return [
+      `${indent}${type}${span}${tags.get('title') ? `: ${tags.get('title')}` : ''}`,
+      ...describeToc(inner, `${indent}  `),
+    ];
+  });
+}

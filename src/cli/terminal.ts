@@ -1,0 +1,54 @@
+import { writeSync } from 'node:fs';
+import { isatty } from 'node:tty';
+import { formatTime, MillraceError, type Progress } from '../core/index.ts';
+
+const CLEAR_LINE = '\r\x1b[K';
+
+let hasStatus = false;
+
+/** Writes at once, so that lines keep their order with what a pipeline writes, and none is lost at the exit. */
+function write(fd: number, text: string): void {
+  const bytes = Buffer.from(text);
+  for (let done = 0; done < bytes.length; ) {
+    try {
+      done += writeSync(fd, bytes, done);
+    } catch (error) {
+      if ((error as NodeJS.ErrnoException).code !== 'EAGAIN') return;
+    }
+  }
+}
+
+/** Removes the progress line. */
+export function clearStatus(): void {
+  if (hasStatus) write(2, CLEAR_LINE);
+  hasStatus = false;
+}
+
+/** Prints a line, on standard output unless `fd` says otherwise. Control characters from a file are shown, not obeyed. */
+export function print(line: string, fd = 1): void {
+  clearStatus();
+  write(
+    fd,
+    `${line.replace(/[^\P{Cc}\n\t]/gu, (character) => `\\x${character.charCodeAt(0).toString(16).padStart(2, '0')}`)}\n`,
+  );
+}
+
+/** Whether a progress line would be seen by a person. */
+export const showsProgress = (): boolean => isatty(2);
+
+/** Shows the position, the speed and the time left, on a line that is written over. */
+export function showProgress({ position, duration, speed, remaining }: Progress): void {
+  const whole = duration
+    ? ` / ${formatTime(duration, 1)} (${Math.min(100, (100 * position) / duration).toFixed(0)}%)`
+    : '';
+  const left = remaining === undefined ? '' : `  ${formatTime(remaining, 0)} left`;
+  write(2, `${CLEAR_LINE}${formatTime(position, 1)}${whole}  ${speed.toFixed(speed < 10 ? 2 : 0)}x${left}`);
+  hasStatus = true;
+}
+
+/** Prints an error or a warning. The stack is printed only when `MILLRACE_STACK` is set. */
+export function printProblem(label: 'error' | 'warning', thrown: unknown): void {
+  const error = MillraceError.from(thrown);
+  print(`${label}: ${error.describe()}`, 2);
+  if (process.env.MILLRACE_STACK) print(String((error.cause as Error | undefined)?.stack ?? error.stack), 2);
+}

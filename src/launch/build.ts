@@ -1,0 +1,212 @@
+import {
+  Bin,
+  canLink,
+  didYouMean,
+  Element,
+  type MediaObject,
+  MillraceError,
+  numberedName,
+  type Pad,
+  type Registry,
+  reserveSinkPad,
+} from '../core/index.ts';
+import { capsOf } from './caps-text.ts';
+import { setChildProperty } from './child-properties.ts';
+import { DelayedLinks } from './delayed-links.ts';
+import type { Description, ElementNode, LinkEnd, LinkNode, Piece } from './description.ts';
+import { joinPieces } from './parse.ts';
+import { VALUE_MARK } from './scanner.ts';
+
+/** Makes the elements and links of one description. Elements with no name are numbered from zero within it. */
+export class Builder {
+  readonly #description: Description;
+  readonly #registry: Registry;
+  readonly #elements = new Map<ElementNode, Element>();
+  readonly #named = new Map<string, Element>();
+  readonly #counts = new Map<string, number>();
+  readonly #delayed = new Map<Element, DelayedLinks>();
+  readonly #typedNames = new Set<string>();
+  /** The text for hints, with a character for each value that a program put in. */
+  readonly #text: string;
+
+  constructor(description: Description, registry: Registry) {
+    this.#description = description;
+    this.#registry = registry;
+    this.#text = description.text.replaceAll(VALUE_MARK, '…');
+    const nodes = [...description.elements];
+    for (const { props, children = [] } of nodes) {
+      for (const child of children) nodes.push(child);
+      for (const [key, value] of props) if (key === 'name') this.#typedNames.add(joinPieces(value));
+    }
+  }
+
+  /** Makes the outermost elements, with all that is inside them. */
+  makeElements(): Element[] {
+    return this.#description.elements.map((node) => this.#make(node));
+  }
+
+  /** Makes the links, once the elements are in one bin, then sets the properties of pads and children. */
+  link(): void {
+    for (const link of this.#description.links) this.#link(link);
+    for (const [node, element] of this.#elements) {
+      for (const [key, pieces] of node.props.filter(([key]) => key.includes('::'))) {
+        setChildProperty(element, key.split('::'), (target, name) =>
+          target.set(name, this.#valueFor(target, name, pieces)),
+        );
+      }
+    }
+  }
+
+  #create(kind: string, at: number, typedName?: string): Element {
+    const factory = this.#registry.require(kind);
+    let name = typedName;
+    while (name === undefined || (!typedName && this.#typedNames.has(name))) {
+      const count = this.#counts.get(factory.name) ?? 0;
+      this.#counts.set(factory.name, count + 1);
+      name = numberedName(factory.name, count);
+    }
+    const element = factory.create(name);
+    element.hasAutomaticName = typedName === undefined;
+    element.origin = { text: this.#text, at };
+    return element;
+  }
+
+  #instantiate(node: ElementNode, name: string | undefined): Element {
+    const { what, at } = node;
+    if ('kind' in what) return this.#create(what.kind, at, name);
+    const role = this.#description.links.some(({ to }) => to.element === node) ? 'sink' : 'source';
+    if ('uri' in what) {
+      const handler = this.#create(this.#registry.forUri(what.uri, role).name, at, name);
+      handler.setUri(what.uri);
+      return handler;
+    }
+    const element =
+      what.object instanceof Element ? what.object : this.#registry.ask((plugin) => plugin.wrap?.(what.object, role));
+    if (!element) {
+      throw new MillraceError(
+        'invalid-value',
+        `a ${what.object.constructor?.name ?? 'value'} cannot stand for a ${role}`,
+        {
+          hint: `put in an element, a URL or a ${role === 'sink' ? 'writable' : 'readable'} stream`,
+        },
+      );
+    }
+    element.name = name ?? element.name;
+    return element;
+  }
+
+  #make(node: ElementNode): Element {
+    const typedName = node.props.findLast(([key]) => key === 'name')?.[1];
+    const element = this.#instantiate(node, typedName && joinPieces(typedName));
+    const kind = 'kind' in node.what ? node.what.kind : element.definition.name;
+    for (const [key, pieces] of node.props) {
+      if (key !== 'name' && !key.includes('::'))
+        this.#registry.setAs(kind, element, key, this.#valueFor(element, key, pieces));
+    }
+    this.#elements.set(node, element);
+    if (!this.#named.has(element.name)) this.#named.set(element.name, element);
+    if (!node.children) return element;
+    if (!(element instanceof Bin))
+      throw new MillraceError('syntax', `${kind} is not a bin, so it cannot hold elements`);
+    for (const child of node.children) element.add(this.#make(child));
+    return element;
+  }
+
+  #valueFor(target: MediaObject, name: string, pieces: readonly Piece[]): unknown {
+    const [only] = pieces;
+    if (pieces.length === 1 && typeof only !== 'string') return only.value;
+    return target.propTable.find(name)?.prop.type === 'caps' ? capsOf(pieces, this.#registry) : joinPieces(pieces);
+  }
+
+  #resolve({ element }: LinkEnd): Element {
+    const found = typeof element === 'string' ? this.#named.get(element) : this.#elements.get(element);
+    if (found) return found;
+    throw new MillraceError('no-such-element', `no element is named "${element}"`, {
+      hint: didYouMean(String(element), this.#named.keys()) ?? `add name=${element} to the element that is meant`,
+    });
+  }
+
+  #link(link: LinkNode): void {
+    const [source, sink] = [this.#resolve(link.from), this.#resolve(link.to)];
+    const [srcPads, sinkPads] = [link.from.pads, link.to.pads];
+    if (srcPads.length > 0 && sinkPads.length > 0 && srcPads.length !== sinkPads.length) {
+      throw new MillraceError(
+        'link-failed',
+        `cannot link ${srcPads.length} pads of ${source} to ${sinkPads.length} pads of ${sink}`,
+      );
+    }
+    if (link.isAll && srcPads.length + sinkPads.length === 0) {
+      this.#linkAll(source, sink, link);
+      return;
+    }
+    const today = (name: string | undefined, element: Element): string | undefined =>
+      name && (this.#registry.ask((plugin) => plugin.rewritePadName?.(name, element)) ?? name);
+    for (let i = 0; i < Math.max(1, srcPads.length, sinkPads.length); i++) {
+      this.#linkThrough(link, source, today(srcPads[i], source), sink, today(sinkPads[i], sink));
+    }
+  }
+
+  /** Makes one link with its caps filters, and gives the filters. */
+  #linkThrough(
+    { filters }: LinkNode,
+    source: Element,
+    srcPad: string | undefined,
+    sink: Element,
+    sinkPad: string | undefined,
+  ): Element[] {
+    const made = filters.map(({ caps, at }) => {
+      const filter = this.#create('capsfilter', at);
+      filter.set('caps', capsOf(caps, this.#registry));
+      source.parent?.add(filter);
+      return filter;
+    });
+    const chain = [source, ...made, sink];
+    for (let i = 0; i <= made.length; i++)
+      this.#join(chain[i], i === 0 ? srcPad : undefined, chain[i + 1], i === made.length ? sinkPad : undefined);
+    return made;
+  }
+
+  #join(source: Element, srcPad: string | undefined, sink: Element, sinkPad: string | undefined): void {
+    const exists = srcPad ? source.findPad(srcPad) !== undefined : source.srcPads.some(({ peer }) => !peer);
+    const mayAppear = source.definition.templates.some((template) => {
+      return (
+        template.direction === 'src' && template.presence === 'sometimes' && template.matches(srcPad ?? template.name)
+      );
+    });
+    if (exists || !mayAppear) {
+      source.link(sink, { srcPad, sinkPad });
+      return;
+    }
+    const delayed = this.#delayed.get(source) ?? new DelayedLinks(source);
+    this.#delayed.set(source, delayed);
+    delayed.add(srcPad?.includes('%') ? undefined : srcPad, reserveSinkPad(sink, sinkPad));
+  }
+
+  #linkAll(source: Element, sink: Element, link: LinkNode): void {
+    const wanted = link.filters.map(({ caps }) => capsOf(caps, this.#registry));
+    const offer = (pad: Pad): void => {
+      if (
+        pad.direction !== 'src' ||
+        pad.peer ||
+        !canLink(pad, sink) ||
+        !wanted.every((caps) => caps.canIntersect(pad.queryCaps()))
+      )
+        return;
+      const before = sink.sinkPads;
+      const filters = this.#linkThrough(link, source, pad.name, sink, undefined);
+      const requested = sink.sinkPads.filter((other) => !before.includes(other));
+      for (const filter of filters) void filter.syncStateWithParent();
+      const stopWatching = source.on('pad-removed', (removed) => {
+        if (removed !== pad) return;
+        stopWatching();
+        for (const filter of filters) filter.detach(filter.setState('null').then(() => filter.parent?.remove(filter)));
+        for (const other of requested) sink.releasePad(other);
+      });
+    };
+    const existing = source.srcPads.filter(({ peer }) => !peer);
+    for (const pad of existing) offer(pad);
+    source.on('pad-added', offer);
+    const isLinked = existing.some(({ peer }) => peer);
+    if (!isLinked && !source.mayAddPads) this.#linkThrough(link, source, undefined, sink, undefined);
+  }
+}

@@ -1,0 +1,17 @@
+import { definePlugin, VERSION } from '../../core/index.ts';
+import { DecodeBin } from './decode-bin.ts';
+import { ParseBin } from './parse-bin.ts';
+import { TypeFind } from './type-find.ts';
+import { typeFinders } from './type-finders.ts';
+import { UriDecodeBin } from './uri-decode-bin.ts';
+
+/** Finds out what streams are, and plugs elements for them. */
+export const playback = definePlugin({
+  name: 'playback',
+  version: VERSION,
+  license: 'MIT',
+  description: 'Finds out what streams are, and plugs elements for them',
+  elements: [DecodeBin, ParseBin, TypeFind, UriDecodeBin],
+  typeFinders,
+  aliases: { decodebin3: 'decodebin', uridecodebin3: 'uridecodebin' },
+});
