@@ -97,7 +97,9 @@ class Scanner {
     const items: Value[] = [];
     while (!this.take(close)) {
       if (items.length > 0 && !this.take(',')) this.fail(`expected , or ${close}`);
-      items.push(this.value(cast, depth + 1));
+      // The top of a range has the type of its bottom, as in [0/1,max] and [0.5,1].
+      const implied = close === ']' && items.length === 1 ? typeOf(items[0]) : undefined;
+      items.push(this.value(cast ?? implied, depth + 1));
     }
     return items;
   }
