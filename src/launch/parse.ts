@@ -9,6 +9,8 @@ const REFERENCE = new RegExp(String.raw`([\w][\w%:+-]*)\.(${PADS})?`, 'y');
 const OWN_PADS = new RegExp(String.raw`\.(${PADS})`, 'y');
 const BIN_START = /(?:([\w-]+)\s*\.\s*)?\(|\{/y;
 const URI = /["'“‘]?(?:[a-z][a-z\d+.-]+:\/\/|data:)/iy;
+/** A URI in square brackets, as older manuals write it. */
+const OLD_URI = /\[([a-z][a-z\d+.-]+:\/\/[^\s\]\uFFFC]*)\]/iy;
 const CAPS = /["'“‘”]?\s*[a-z][\w+-]*\/[\w+.\uFFFC-]/iy;
 const LINK = /[!:]/y;
 
@@ -91,6 +93,8 @@ class Parser {
     };
     const at = scanner.peek() ? scanner.at : -1;
     if (scanner.values.has(at)) return both(add(this.#interpolated(), at));
+    const bracketed = scanner.match(OLD_URI)?.[1];
+    if (bracketed) return both(add({ uri: bracketed }, at));
     if (scanner.sees(URI)) return both(add({ uri: joinPieces(scanner.word()) }, at));
     if (scanner.sees(CAPS))
       scanner.fail(

@@ -62,6 +62,7 @@ export abstract class Sink extends Element.define({
   #latency = 0;
   /** Whether buffers may be rendered: the sink is playing, and no flush has made the base time stale. */
   #isOpen = false;
+  #isIdle = true;
   #isHolding = false;
   #hasPlayed = false;
   #hasEnded = false;
@@ -82,6 +83,14 @@ export abstract class Sink extends Element.define({
 
   override get isSink(): boolean {
     return true;
+  }
+
+  /** It counts from the moment that it is asked to start, so that a pipeline waits for a sink that has just been added. */
+  override get isPrerolling(): boolean {
+    return (
+      super.isPrerolling ||
+      (this.#isIdle && this.props.async && (this.target === 'paused' || this.target === 'playing'))
+    );
   }
 
   override get hasEnded(): boolean {
@@ -126,6 +135,8 @@ export abstract class Sink extends Element.define({
     if (transition === 'playing-to-paused') this.#isOpen = false;
     await super.changeState(transition);
     if (transition === 'paused-to-playing') this.#isOpen = this.#hasPlayed = true;
+    if (transition === 'ready-to-paused' || transition === 'paused-to-ready')
+      this.#isIdle = transition === 'paused-to-ready';
     if (transition === 'ready-to-paused') this.setPrerolling(this.props.async);
     if (transition === 'paused-to-ready') this.#reset(false);
   }

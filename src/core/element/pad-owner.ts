@@ -149,6 +149,11 @@ export abstract class PadOwner extends MediaObject<ElementSignals> {
     this.emit('pad-removed', pad);
   }
 
+  /** Whether the stream brought a pad, so that it has one format and goes at a stop. */
+  protected cameWithStream(pad: Pad): boolean {
+    return pad.template.presence === 'sometimes';
+  }
+
   /** Says that the stream brings no more pads. */
   protected noMorePads(): void {
     this.#hasAllPads = true;
@@ -172,7 +177,7 @@ export abstract class PadOwner extends MediaObject<ElementSignals> {
   protected forgetStreams(): void {
     this.#hasAllPads = false;
     for (const pad of this.pads) {
-      if (pad.template.presence === 'sometimes') this.removePad(pad);
+      if (this.cameWithStream(pad)) this.removePad(pad);
       else pad.forgetStream();
     }
   }
@@ -205,7 +210,7 @@ export abstract class PadOwner extends MediaObject<ElementSignals> {
 
   /** The formats that a pad can take or give: by default, those of its template that the other side's peers share. */
   protected queryCaps(pad: Pad): Caps {
-    if (pad.direction === 'src' && pad.caps && pad.template.presence === 'sometimes') return pad.caps;
+    if (pad.direction === 'src' && pad.caps && this.cameWithStream(pad)) return pad.caps;
     const shared = this.internalLinks(pad).reduce((caps, other) => caps.intersect(other.peerCaps()), Caps.ANY);
     return shared.intersect(pad.template.caps);
   }

@@ -120,8 +120,8 @@ export abstract class MediaObject<S extends Record<keyof S, Listener> = ObjectSi
     this.notify(entry.key);
   }
 
-  /** Has a read-only property worked out each time that it is read. */
-  protected compute(name: string, read: () => unknown): void {
+  /** Has a read-only property worked out each time that it is read. An element calls it for its own, and for its pads'. */
+  compute(name: string, read: () => unknown): void {
     this.#readers ??= new Map();
     this.#readers.set(this.propTable.require(name, String(this)), read);
   }

@@ -37,6 +37,8 @@ export interface Plugin<E extends readonly ElementClass[] = readonly ElementClas
   elements: E;
   typeFinders?: readonly TypeFinder[];
   aliases?: Readonly<Record<string, string | Alias>>;
+  /** Gives the element that a name stands for, where a rule serves better than a table. */
+  resolveName?(name: string): string | undefined;
   /** Advice for a name that is no element here, such as a vendor's. */
   adviseOn?(name: string): string | undefined;
   /** Rewrites the caps of a description, such as those of an older version. */

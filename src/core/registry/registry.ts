@@ -69,7 +69,9 @@ export class Registry {
 
   /** The factory that has this name, or this second name. */
   find(name: string): Factory | undefined {
-    return this.#factories.get(name) ?? this.#factories.get(this.#aliases.get(name)?.element ?? '');
+    const second = (): string | undefined =>
+      this.#aliases.get(name)?.element ?? this.ask((plugin) => plugin.resolveName?.(name));
+    return this.#factories.get(name) ?? this.#factories.get(second() ?? '');
   }
 
   /** Like {@link Registry.find}, but throws an error that offers what may have been meant. */

@@ -1,11 +1,23 @@
 import { Bin, definePlugin, Pipeline, VERSION } from '../../core/index.ts';
 import { CapsFilter } from './caps-filter.ts';
+import { CapsSetter } from './caps-setter.ts';
 import { ClockSync } from './clock-sync.ts';
+import { Concat } from './concat.ts';
 import { FakeSink } from './fake-sink.ts';
 import { FakeSrc } from './fake-src.ts';
+import { Funnel } from './funnel.ts';
 import { Identity } from './identity.ts';
+import { InputSelector } from './input-selector.ts';
+import { InterSink, InterSrc } from './inter.ts';
+import { MultiQueue } from './multi-queue.ts';
+import { OutputSelector } from './output-selector.ts';
+import { ProgressReport } from './progress-report.ts';
 import { Queue } from './queue.ts';
+import { StreamSynchronizer } from './stream-synchronizer.ts';
+import { TagInject } from './tag-inject.ts';
 import { Tee } from './tee.ts';
+import { Valve } from './valve.ts';
+import { Watchdog } from './watchdog.ts';
 
 export type { Branch } from './branch.ts';
 export { Tee };
@@ -16,5 +28,28 @@ export const flow = definePlugin({
   version: VERSION,
   license: 'MIT',
   description: 'Routes, holds and times data without looking inside it',
-  elements: [Bin, Pipeline, CapsFilter, ClockSync, FakeSink, FakeSrc, Identity, Queue, Tee],
+  elements: [
+    Bin,
+    Pipeline,
+    CapsFilter,
+    ClockSync,
+    FakeSink,
+    FakeSrc,
+    Identity,
+    Queue,
+    Tee,
+    CapsSetter,
+    Concat,
+    Funnel,
+    InputSelector,
+    InterSink,
+    InterSrc,
+    MultiQueue,
+    OutputSelector,
+    ProgressReport,
+    StreamSynchronizer,
+    TagInject,
+    Valve,
+    Watchdog,
+  ],
 });

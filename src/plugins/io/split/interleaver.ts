@@ -1,0 +1,88 @@
+import { Aggregator, type AggregatorInput } from '../../../base/index.ts';
+import {
+  BufferFlag,
+  Caps,
+  type DownstreamEvent,
+  eachWhileOk,
+  type FlowResult,
+  MediaBuffer,
+} from '../../../core/index.ts';
+
+/** What the writer must know of a buffer that has left its own pad. */
+export interface Provenance {
+  /** Every input, the one whose key frames decide the cuts first. */
+  inputs: readonly AggregatorInput[];
+  input: AggregatorInput;
+  /** The input's caps, tags and chapters. The same array for as long as they stay. */
+  events: readonly DownstreamEvent[];
+  /** Set on the empty buffer that marks an input's end. */
+  isLast: boolean;
+}
+
+/** The provenance of each buffer that an {@link Interleaver} has pushed. */
+export const provenanceOf: WeakMap<object, Provenance> = new WeakMap();
+
+const isVideo = ({ caps }: AggregatorInput): boolean => /^(video|image)\//.test(caps?.name ?? '');
+
+/** Puts the buffers of all its inputs onto one pad, in order and with running times, for a writer to share out. */
+export class Interleaver extends Aggregator.define({
+  name: 'interleaver',
+  pads: { 'sink_%u': { direction: 'sink', presence: 'request' } },
+}) {
+  readonly #events = new Map<AggregatorInput, readonly DownstreamEvent[]>();
+  #ended: AggregatorInput[] = [];
+  #hasData = false;
+
+  override get needsFinish(): boolean {
+    return this.#hasData;
+  }
+
+  protected override onStart(): void {
+    this.#events.clear();
+    this.onFlush();
+  }
+
+  protected override onFlush(): void {
+    this.#ended = [];
+    this.#hasData = false;
+  }
+
+  protected override onInputEvent(input: AggregatorInput, event: DownstreamEvent): void {
+    if (event.type === 'eos') this.#ended.push(input);
+    if (event.type !== 'caps' && event.type !== 'tag') return;
+    const kept = (this.#events.get(input) ?? []).filter(
+      (old) => old.type !== event.type || (old.type === 'tag' && event.type === 'tag' && old.scope !== event.scope),
+    );
+    this.#events.set(input, event.type === 'caps' ? [event, ...kept] : [...kept, event]);
+  }
+
+  protected override aggregate(): FlowResult {
+    if (!this.srcPad.caps) return this.setCaps(Caps.of('application/x-interleaved'));
+    const inputs = this.inputs.toSorted((a, b) => Number(isVideo(b)) - Number(isVideo(a)));
+    // A key frame is placed by when it is shown, so that the sound before it stays in the file before it.
+    const placeOf = (input: AggregatorInput): number => {
+      const buffer = input.peek();
+      if (!buffer) return Number.POSITIVE_INFINITY;
+      const time = buffer.isKeyUnit ? (buffer.pts ?? buffer.dts) : (buffer.dts ?? buffer.pts);
+      return time === undefined ? Number.NEGATIVE_INFINITY : input.segment.extendRunningTime(time);
+    };
+    const input = inputs.reduce((first, other) => (placeOf(other) < placeOf(first) ? other : first));
+    const buffer = input.pop() as MediaBuffer;
+    buffer.pts = buffer.pts === undefined ? undefined : input.segment.extendRunningTime(buffer.pts);
+    buffer.dts = buffer.dts === undefined ? undefined : input.segment.extendRunningTime(buffer.dts);
+    this.#hasData = true;
+    const ends = this.#ended
+      .splice(0)
+      .map((ended) => [MediaBuffer.of(new Uint8Array(0), { flags: BufferFlag.gap }), ended] as const);
+    return eachWhileOk([...ends, [buffer, input] as const], ([item, from]) => {
+      item.meta = { ...item.meta };
+      provenanceOf.set(item.meta, {
+        inputs,
+        input: from,
+        events: this.#events.get(from) ?? [],
+        isLast: item !== buffer,
+      });
+      return this.push(item);
+    });
+  }
+}
