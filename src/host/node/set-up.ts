@@ -6,6 +6,7 @@ import { codecs } from '../../plugins/codecs/index.ts';
 import { containers } from '../../plugins/containers/index.ts';
 import { flow } from '../../plugins/flow/index.ts';
 import { io } from '../../plugins/io/index.ts';
+import { legacy } from '../../plugins/legacy/index.ts';
 import { parsers } from '../../plugins/parsers/index.ts';
 import { playback } from '../../plugins/playback/index.ts';
 import { video } from '../../plugins/video/index.ts';
@@ -17,7 +18,7 @@ import { provideRawBackends } from './raw-backends.ts';
 const LONGEST_TIMER = 2 ** 31 - 1;
 
 /** The plugins that Node has. */
-export const builtIns = [flow, io, app, playback, audio, video, parsers, wrappers, codecs, containers] as const;
+export const builtIns = [flow, io, app, playback, audio, video, parsers, wrappers, codecs, containers, legacy] as const;
 
 host.yield = () => new Promise((resolve) => setImmediate(resolve));
 host.setTimer = (callback, delay, background) => {

@@ -1,5 +1,6 @@
 import { definePlugin, VERSION } from '../../core/index.ts';
 import { DecodeBin } from './decode-bin.ts';
+import { EncodeBin } from './encode-bin.ts';
 import { ParseBin } from './parse-bin.ts';
 import { TypeFind } from './type-find.ts';
 import { typeFinders } from './type-finders.ts';
@@ -11,7 +12,7 @@ export const playback = definePlugin({
   version: VERSION,
   license: 'MIT',
   description: 'Finds out what streams are, and plugs elements for them',
-  elements: [DecodeBin, ParseBin, TypeFind, UriDecodeBin],
+  elements: [DecodeBin, EncodeBin, ParseBin, TypeFind, UriDecodeBin],
   typeFinders,
   aliases: { decodebin3: 'decodebin', uridecodebin3: 'uridecodebin' },
 });

@@ -1,0 +1,29 @@
+/** Elements of hardware and system vendors, with what does the same here. The first row that matches is used. */
+const STAND_INS: readonly (readonly [name: RegExp, ours: string])[] = [
+  [/(h264|avc).*enc|enc_h264/, 'x264enc'],
+  [/(h265|hevc).*enc|enc_h265/, 'x265enc'],
+  [/vp8.*enc/, 'vp8enc'],
+  [/vp9.*enc/, 'vp9enc'],
+  [/av1.*enc/, 'av1enc'],
+  [/jpe?g.*enc/, 'jpegenc'],
+  [/dec/, 'decodebin'],
+  [/conv|scale|postproc|vpp|colorspace|transform/, 'videoconvertscale'],
+  [/(up|down)load/, 'identity'],
+];
+
+const VENDOR = /^(nv|vaapi|va(?!lve)|omx|v4l2(?!src|sink)|msdk|qsv|amf|d3d1\d|vt(?=enc|dec)|mf(?=h26|vp9)|mpp|imx|cuda|gl(?!imagesink))/;
+
+/** GStreamer's elements that Millrace does not have, by what they are for. */
+const NOT_BUILT: readonly (readonly [name: RegExp, what: string])[] = [
+  [/^(playbin[23]?|playsink|queue2|auto(audio|video)(sink|src)|fpsdisplaysink)$/, 'playback'],
+  [/^((xv?|gl)image|sdlvideo|gtk|wayland|kms|alsa|pulse|oss|osxaudio|osxvideo|wasapi|directsound|v4l2?|cdparanoia|pipewire)(sink|src)$/, 'windows and devices'],
+  [/^(rtp|rtsp|rtmp|udp|multiudp|tcp|souphttp|hls|sdp|srt(sink|src)|gdp|multipart|webrtc|gio|gnomevfs)/, 'network streaming'],
+];
+
+/** What to say of a name that is an element of GStreamer but not of Millrace. */
+export function adviseOn(name: string): string | undefined {
+  const ours = VENDOR.test(name) ? STAND_INS.find(([pattern]) => pattern.test(name))?.[1] : undefined;
+  if (ours) return `${name} needs a vendor's hardware or library; use ${ours}`;
+  const purpose = NOT_BUILT.find(([pattern]) => pattern.test(name))?.[1];
+  return purpose && `${name} is not built: Millrace has no elements for ${purpose}`;
+}
