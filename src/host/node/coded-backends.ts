@@ -1,2 +1,12 @@
+import { isAvInstalled } from '../../backends/av/installed.ts';
+import { codecBackend } from '../../backends/codecs.ts';
+import { containerBackend } from '../../backends/containers.ts';
+
 /** Says where the back ends for codecs and containers are. Each loads when an element first needs it. */
-export function provideCodedBackends(): void {}
+export function provideCodedBackends(): void {
+  codecBackend.provide(async () => (await import('../../backends/av/codec/index.ts')).avCodecs, isAvInstalled);
+  containerBackend.provide(
+    async () => (await import('../../backends/av/container/index.ts')).avContainers,
+    isAvInstalled,
+  );
+}

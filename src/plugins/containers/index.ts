@@ -1,4 +1,9 @@
 import { definePlugin, VERSION } from '../../core/index.ts';
+import { demuxers } from './demuxers.ts';
+import { MatroskaMux, WebmMux } from './matroska-muxers.ts';
+import { Mp4Mux, QtMux, ThreeGppMux } from './mp4-muxers.ts';
+import { MpegPsMux, MpegTsMux } from './mpeg-muxers.ts';
+import { AsfMux, AviMux, FlvMux, GifMux, OggMux } from './other-muxers.ts';
 
 /** Demuxers and muxers. */
 export const containers = definePlugin({
@@ -6,5 +11,5 @@ export const containers = definePlugin({
   version: VERSION,
   license: 'MIT',
   description: 'Demuxers and muxers',
-  elements: [],
+  elements: [...demuxers, Mp4Mux, QtMux, ThreeGppMux, MatroskaMux, WebmMux, OggMux, MpegTsMux, MpegPsMux, AviMux, FlvMux, AsfMux, GifMux],
 });

@@ -1,0 +1,147 @@
+import { BufferFlag, Fraction, MILLISECOND, SECOND, scale, scaleRound } from '../../../core/index.ts';
+import { readBigEndian } from '../../../media/coded/bytes.ts';
+import type { CodedFormat, Ratio } from '../../../media/coded/coded-format.ts';
+import type { ContainerName, StoredPacket, StoredStream } from '../../containers.ts';
+import { av, type NativePacket, type NativeStream } from '../library.ts';
+import { bytesOf, clipOf, flagsOf, SIDE_DATA, ticksOf } from '../packets.ts';
+import { formatOf, MEDIA_TYPES, ratioOf } from '../parameters.ts';
+import { orientationOf } from './orientation.ts';
+
+/** The disposition of cover art. */
+export const ATTACHED_PICTURE = 0x400;
+const DISCARD_ALL = 48;
+const PLAIN_TEXT = ['subrip', 'text', 'webvtt', 'mov_text'];
+const OTHER_SUBTITLES = ['ass', 'dvd_subtitle', 'hdmv_pgs_subtitle'];
+/** Above this a stream's "frame rate" is only the unit of its times. */
+const MOST_PICTURES = 480;
+
+/** FFmpeg's metadata as an object. */
+export const metadataIn = ({ metadata }: Pick<NativeStream, 'metadata'>): Record<string, string> => metadata?.getAll() ?? {};
+
+/** The rate that the pictures' times fit, unless it is far from their average, as a rate of fields or of uneven pictures is. */
+function framerateOf(stream: NativeStream): Ratio | undefined {
+  const [base, average] = [stream.rFrameRate, stream.avgFrameRate].map((given) => {
+    const ratio = ratioOf(given);
+    return ratio && ratio[0] / ratio[1] <= MOST_PICTURES ? ratio : undefined;
+  });
+  if (!base || !average) return base ?? average;
+  const value = average[0] / average[1];
+  if (Math.abs(base[0] / base[1] / value - 1) < 0.02) return base;
+  const { numerator, denominator } = average[0] > 60000 ? new Fraction(Math.round(value * 100), 100) : new Fraction(...average);
+  return [numerator, denominator];
+}
+
+function formatIn(stream: NativeStream): CodedFormat {
+  const context = new av.CodecContext();
+  context.allocContext3(null);
+  stream.codecpar.toContext(context);
+  const format = formatOf(context);
+  context.freeContext();
+  if (format.kind !== 'video') return format;
+  const pixelAspectRatio = ratioOf(stream.sampleAspectRatio) ?? format.pixelAspectRatio ?? [1, 1];
+  return { ...format, pixelAspectRatio, framerate: framerateOf(stream) };
+}
+
+/** One stream of an input: what it is, and the times and the trimming of its packets. */
+export class InputTrack {
+  stored: StoredStream;
+  /** When its media starts, on the container's clock. */
+  readonly start: number | undefined;
+  #stream: NativeStream;
+  readonly #index: number;
+  readonly #tick: Ratio;
+  readonly #isTimedText: boolean;
+  /** For AAC in MP4, whose padding only the length of the track tells: the samples in a packet, and where they end. */
+  readonly #trim: { samples: number; end(): number | undefined; knownEnd: number } | undefined;
+
+  /** The track for a stream, if it holds media that has caps. `index` is its place among those that do. */
+  static of(stream: NativeStream, index: number, container: ContainerName, tags: Record<string, string>): InputTrack | undefined {
+    const { codecType, codecId } = stream.codecpar;
+    const kind = MEDIA_TYPES[codecType];
+    const isUnknownText = kind === 'subtitle' && ![...PLAIN_TEXT, ...OTHER_SUBTITLES].includes(av.avGetCodecName(codecId) ?? '');
+    if (kind && !isUnknownText && !(stream.disposition & ATTACHED_PICTURE)) return new InputTrack(stream, index, container, tags);
+    stream.discard = DISCARD_ALL as NativeStream['discard'];
+    return undefined;
+  }
+
+  private constructor(stream: NativeStream, index: number, container: ContainerName, tags: Record<string, string>) {
+    const format = formatIn(stream);
+    const { codecpar, timeBase } = stream;
+    this.#stream = stream;
+    this.#index = index;
+    const tick = new Fraction(timeBase.num * SECOND, timeBase.den || 1);
+    this.#tick = [tick.numerator, tick.denominator];
+    this.#isTimedText = format.codec === 'mov_text';
+    this.start = this.#timeOf(stream.startTime);
+    this.stored = {
+      format: PLAIN_TEXT.includes(format.codec) ? { kind: 'subtitle', codec: 'subrip' } : format,
+      id: stream.id,
+      metadata: metadataIn(stream),
+      orientation: orientationOf(codecpar.getCodedSideData(SIDE_DATA.displayMatrix)),
+    };
+    const { rate } = format;
+    if (container !== 'mp4' || format.codec !== 'aac' || !rate) return;
+    // Apple's encoders give the delay, the padding and the true count of samples, in hexadecimal.
+    const count = Number.parseInt(tags.iTunSMPB?.trim().split(/\s+/)[3] ?? '', 16);
+    const end = (): number | undefined => {
+      const length = count > 0 ? scale(count, SECOND, rate) : this.#timeOf(this.#stream.duration);
+      return length ? (this.start ?? 0) + length : undefined;
+    };
+    this.#trim = { samples: codecpar.frameSize || 1024, end, knownEnd: 0 };
+  }
+
+  /** Goes on with the same stream of an input that was opened again. */
+  follow(stream: NativeStream): void {
+    this.#stream = stream;
+  }
+
+  /** What a packet holds, with times that count from `origin`. */
+  read(packet: NativePacket, origin: number): StoredPacket {
+    const [pts, dts] = [this.#timeOf(packet.pts), this.#timeOf(packet.dts)];
+    const flags = flagsOf(packet);
+    const { format } = this.stored;
+    const isVideo = format.kind === 'video';
+    const stored: StoredPacket = {
+      stream: this.#index,
+      data: bytesOf(packet),
+      pts: pts === undefined ? pts : pts - origin,
+      dts: dts === undefined ? dts : dts - origin,
+      duration: this.#timeOf(packet.duration) || undefined,
+      flags: isVideo ? flags : flags & ~BufferFlag.deltaUnit,
+      clip: format.kind === 'audio' ? clipOf(packet) : undefined,
+      offset: isVideo && flags & BufferFlag.deltaUnit ? undefined : Number(packet.pos),
+      changed: undefined,
+      added: undefined,
+    };
+    if (stored.offset === -1) stored.offset = undefined;
+    const headers = packet.getSideData(SIDE_DATA.newExtradata);
+    if (headers?.length && !(format.extradata && headers.equals(format.extradata))) {
+      this.stored = { ...this.stored, format: { ...format, extradata: Uint8Array.from(headers) } };
+      stored.changed = this.stored.format;
+    }
+    if (this.#isTimedText) stored.data = stored.data.subarray(2, 2 + readBigEndian(stored.data.subarray(0, 2)));
+    if (format.rate && pts !== undefined) this.#trimSound(stored, pts, format.rate);
+    return stored;
+  }
+
+  #timeOf(time: bigint): number | undefined {
+    const ticks = ticksOf(time);
+    return ticks === undefined ? undefined : scale(ticks, this.#tick[0], this.#tick[1]);
+  }
+
+  #trimSound(stored: StoredPacket, time: number, rate: number): void {
+    const { start = 0, end = 0 } = stored.clip ?? {};
+    // Matroska rounds times to a millisecond, and the first sample after the delay must not fall before zero for that.
+    const delay = scale(-start, SECOND, rate);
+    if (start > 0 && Math.abs((stored.pts ?? 0) - delay) <= MILLISECOND) stored.pts = stored.dts = delay;
+    const trim = this.#trim;
+    if (!trim || end > 0) return;
+    const reach = time + scale(trim.samples, SECOND, rate);
+    // A fragmented file grows as it is read.
+    if (reach > trim.knownEnd) trim.knownEnd = trim.end() ?? Number.POSITIVE_INFINITY;
+    const excess = reach > trim.knownEnd ? Math.min(trim.samples, scaleRound(reach - trim.knownEnd, rate, SECOND)) : 0;
+    if (excess === 0) return;
+    stored.clip = { start, end: excess };
+    stored.duration = Math.max(0, trim.knownEnd - time);
+  }
+}

@@ -1,0 +1,156 @@
+import { MICROSECOND, MillraceError, SECOND } from '../../../core/index.ts';
+import type { ReadAt } from '../../../media/coded/bytes.ts';
+import { readMatroskaChapters } from '../../../media/coded/matroska-chapters.ts';
+import { boxesAt, readMp4Chapters } from '../../../media/coded/mp4-boxes.ts';
+import type { ContainerInfo, ContainerName, ContainerReader, StoredPacket } from '../../containers.ts';
+import { av, type NativeFormatContext } from '../library.ts';
+import { bytesOf, newPacket, RESULT, ticksOf } from '../packets.ts';
+import { type BlockingSource, Input } from './input.ts';
+import { ATTACHED_PICTURE, InputTrack, metadataIn } from './input-track.ts';
+
+const SEEK_BACKWARD = 1 as Parameters<NativeFormatContext['seekFrameSync']>[2];
+/** After this many failed reads in a row, the rest of the input is taken to be lost. */
+const MOST_FAILURES = 100;
+/** In MPEG's streams, a jump of the clock past these bounds is a splice, and the times after it are made to follow on. */
+const SPLICE = { back: -SECOND, forward: 10 * SECOND };
+
+function requireIndex(read: ReadAt, size: number): void {
+  let hasMedia = false;
+  for (const { type, end } of boxesAt(read, 0, size)) {
+    if (type === 'moov' && end <= size) return;
+    hasMedia ||= ['ftyp', 'mdat', 'moov'].includes(type);
+  }
+  if (!hasMedia) return;
+  throw new MillraceError('demux-failed', 'the MP4 is unfinished or truncated: it has no whole index (moov box)', {
+    hint: 'its writer was stopped before the end, or it was not copied whole; without the index its media cannot be read',
+  });
+}
+
+/** Reads a container with libavformat, on the calling thread. */
+export class AvReader implements ContainerReader {
+  readonly info: ContainerInfo;
+  readonly isSeekable: boolean;
+  readonly #container: ContainerName;
+  readonly #source: BlockingSource;
+  readonly #packet = newPacket();
+  /** By FFmpeg's index. A stream that is not media has none. */
+  readonly #tracks: (InputTrack | undefined)[] = [];
+  /** The container's time for the start of the media. */
+  readonly #origin: number;
+  #input: Input | undefined;
+  #isFresh = true;
+  /** How many streams the caller has been told of. */
+  #announced = 0;
+  /** What splices have added to the origin since the latest seek, and each stream's latest time. */
+  #splices = { shift: 0, latest: [] as number[] };
+
+  constructor(container: ContainerName, source: BlockingSource) {
+    this.#container = container;
+    this.#source = source;
+    this.isSeekable = source.isSeekable;
+    try {
+      if (container === 'mp4' && source.isSeekable && source.size)
+        requireIndex((offset, size) => source.read(offset, size, size), source.size);
+      this.#input = new Input(source);
+      const read = this.#input.open(container);
+      const { context } = this.#input;
+      const chapters = container === 'matroska' ? readMatroskaChapters(read) : container === 'mp4' ? readMp4Chapters(read) : [];
+      const info: ContainerInfo = { streams: [], duration: undefined, metadata: metadataIn(context), covers: [], chapters };
+      this.info = info;
+      this.#addTracks(context);
+      this.#announced = info.streams.length;
+      const starts = this.#tracks.flatMap((track) => (track?.stored.format.kind === 'subtitle' ? [] : (track?.start ?? [])));
+      const first = starts.length > 0 ? Math.min(...starts) : 0;
+      this.#origin = this.#isBroadcast ? first : Math.max(0, first);
+      const duration = (ticksOf(context.duration) ?? 0) * MICROSECOND;
+      // Matroska and FLV state where the media ends, and the others how long it is.
+      const length = ['matroska', 'flv'].includes(container) && duration > this.#origin ? duration - this.#origin : duration;
+      info.duration = length > 0 ? length : undefined;
+    } catch (error) {
+      this.close();
+      throw error;
+    }
+  }
+
+  read(): StoredPacket | undefined {
+    const input = this.#input;
+    const packet = this.#packet;
+    this.#isFresh = false;
+    for (let failures = 0; input && failures < MOST_FAILURES; ) {
+      packet.unref();
+      const result = input.checked(input.context.readFrameSync(packet));
+      if (result === RESULT.end) break;
+      if (result < 0) {
+        failures++;
+        continue;
+      }
+      const index = packet.streamIndex;
+      if (index >= this.#tracks.length) this.#addTracks(input.context);
+      const track = this.#tracks[index];
+      const stored = track?.read(packet, this.#origin + this.#splices.shift);
+      if (!track || !stored?.data.length) continue;
+      if (this.info.streams.length > this.#announced) stored.added = this.info.streams.slice(this.#announced);
+      this.#announced = this.info.streams.length;
+      if (this.#isBroadcast && track.stored.format.kind !== 'subtitle') this.#followSplice(stored);
+      return stored;
+    }
+    return undefined;
+  }
+
+  seek(time: number): void {
+    const input = this.#input;
+    this.#splices = { shift: 0, latest: [] };
+    if (time <= 0 && this.#isFresh) return;
+    this.#isFresh = false;
+    const target = BigInt(Math.floor((time + this.#origin) / MICROSECOND));
+    if (time > 0 && input && input.checked(input.context.seekFrameSync(-1, target, SEEK_BACKWARD)) >= 0) return;
+    // No seek of libavformat's is sure to reach the packets before zero, or to bring back the encoder's delay.
+    const fresh = new Input(this.#source);
+    try {
+      fresh.open(this.#container);
+    } catch (error) {
+      fresh.close();
+      throw error;
+    }
+    this.#input = fresh;
+    this.#isFresh = true;
+    for (const [i, stream] of (fresh.context.streams ?? []).entries()) this.#tracks[i]?.follow(stream);
+    input?.close();
+  }
+
+  close(): void {
+    this.#input?.close();
+    this.#input = undefined;
+    this.#packet.free();
+  }
+
+  get #isBroadcast(): boolean {
+    return this.#container === 'mpegts' || this.#container === 'mpeg';
+  }
+
+  #addTracks(context: NativeFormatContext): void {
+    const { streams, covers, metadata } = this.info;
+    for (const stream of (context.streams ?? []).slice(this.#tracks.length)) {
+      const picture = stream.disposition & ATTACHED_PICTURE ? stream.attachedPic : null;
+      const type = av.avGetCodecName(stream.codecpar.codecId)?.replace('mjpeg', 'jpeg');
+      if (picture?.size) covers.push({ mediaType: `image/${type}`, data: bytesOf(picture) });
+      const track = InputTrack.of(stream, streams.length, this.#container, metadata);
+      this.#tracks.push(track);
+      if (track) streams.push(track.stored);
+    }
+  }
+
+  #followSplice(packet: StoredPacket): void {
+    const splices = this.#splices;
+    if (packet.dts === undefined) return;
+    const jump = packet.dts - (splices.latest[packet.stream] ?? packet.dts);
+    // A stream that has only been silent for a while comes back near the others.
+    const isNearOthers = splices.latest.some((time) => Math.abs((packet.dts ?? 0) - time) < -SPLICE.back);
+    if (jump < SPLICE.back || (jump > SPLICE.forward && !isNearOthers)) {
+      splices.shift += jump;
+      packet.dts -= jump;
+      if (packet.pts !== undefined) packet.pts -= jump;
+    }
+    splices.latest[packet.stream] = packet.dts + (packet.duration ?? 0);
+  }
+}

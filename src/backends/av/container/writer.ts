@@ -1,0 +1,136 @@
+import { BufferFlag, Fraction, MillraceError, SECOND, scaleRound, type TagList } from '../../../core/index.ts';
+import { bigEndian, joinBytes } from '../../../media/coded/bytes.ts';
+import { findMatroskaPadding, matroskaChapters } from '../../../media/coded/matroska-chapters.ts';
+import { imagesOf } from '../../../media/coded/tag-names.ts';
+import type { Chunk, ContainerWriter, StoredPacket, WriterRequest } from '../../containers.ts';
+import { asBuffer, av, check, type NativeStream } from '../library.ts';
+import { fillPacket, newPacket, SIDE_DATA } from '../packets.ts';
+import { setOptions } from '../parameters.ts';
+import { WHENCE } from './input.ts';
+import { addCover, addStream, fileMetadata, isMp4, setMetadata } from './output-streams.ts';
+
+/** Small enough for the allocator to reuse, and large enough that a write to a file is mostly copying. */
+const WRITE_BYTES = 120 << 10;
+
+/** Writes a container with libavformat, which gives its bytes only to us. */
+export class AvWriter implements ContainerWriter {
+  protected readonly request: WriterRequest;
+  readonly #context = new av.FormatContext();
+  readonly #io = new av.IOContext();
+  readonly #packet = newPacket();
+  /** For each stream, its ticks in a nanosecond, and the tick of its latest packet. */
+  #clocks: { rate: Fraction; latest: number }[] = [];
+  readonly #chunks: Chunk[] = [];
+  #position = 0;
+  #size = 0;
+
+  constructor(request: WriterRequest) {
+    this.request = request;
+  }
+
+  start(): Chunk[] {
+    const { container, streams, tags, chapters, options, isSeekable, isPrompt, isIndexFirst } = this.request;
+    const context = this.#context;
+    const seek = isSeekable || isIndexFirst ? (offset: bigint, whence: number) => this.#seek(Number(offset), whence) : null;
+    this.#io.allocContextWithCallbacks(WRITE_BYTES, 1, null, (bytes) => this.#keep(bytes), seek);
+    // FFmpeg's `mpeg` is the MPEG-1 kind of program stream.
+    const muxer = container === 'mpeg' ? 'vob' : container;
+    check(context.allocOutputContext2(null, muxer, null), 'mux-failed', `cannot write ${container}`);
+    context.pb = this.#io;
+    const added = streams.map((stream) => addStream(context, stream, container));
+    const pictures = imagesOf(tags).filter(({ mediaType }) => /^image\/(jpeg|png)$/.test(mediaType));
+    const covers = container === 'mp4' || container === 'matroska' ? pictures : [];
+    for (const cover of covers) addCover(context, cover, container);
+    setMetadata(context, fileMetadata(tags, container));
+    // node-av cannot give libavformat chapters, so they go where it has been asked to leave padding.
+    const list = chapters.length > 0 && ['matroska', 'webm'].includes(container) ? matroskaChapters(chapters) : undefined;
+    setOptions(context, { strict: 'experimental', flush_packets: isPrompt, metadata_header_padding: list?.length, ...options });
+    const result = context.writeHeaderSync(null);
+    if (result < 0) {
+      throw new MillraceError('mux-failed', `cannot start writing ${container}: ${av.FFmpegError.strerror(result)}`, {
+        details: streams.map(({ format: { codec, width, height, rate, channels } }) =>
+          rate ? `${codec} at ${rate} Hz, ${channels} channels` : `${codec} at ${width}x${height}`,
+        ),
+        hint: 'a parser before the muxer fills in caps that are missing; matroskamux takes the most formats',
+      });
+    }
+    this.#clocks = added.map(({ timeBase }: NativeStream) => ({
+      rate: new Fraction(timeBase.den, timeBase.num * SECOND),
+      latest: Number.NEGATIVE_INFINITY,
+    }));
+    for (const [i, { data }] of (isMp4(container) ? covers : []).entries()) {
+      fillPacket(this.#packet, data, 0, undefined);
+      this.#submit(streams.length + i, 0, 0, 0);
+    }
+    this.#io.flushSync();
+    const chunks = this.#take();
+    if (!list) return chunks;
+    const header = new Uint8Array(this.#size);
+    for (const { offset, bytes } of chunks) header.set(bytes, offset);
+    const place = findMatroskaPadding(header, list.length);
+    if (place !== undefined) header.set(list, place);
+    return [{ offset: 0, bytes: header }];
+  }
+
+  write({ stream, data, pts = 0, dts = pts, duration = 0, flags, clip, changed }: StoredPacket): Chunk[] {
+    const { container, streams } = this.request;
+    const clock = this.#clocks[stream];
+    const { numerator, denominator } = clock.rate;
+    const isTimedText = streams[stream].format.codec === 'subrip' && isMp4(container);
+    const bytes = isTimedText ? joinBytes([bigEndian(data.length, 2), data]) : data;
+    // The delay is in the header, and so only the padding is said of a packet.
+    fillPacket(this.#packet, bytes, flags & BufferFlag.deltaUnit, clip?.end ? { start: 0, end: clip.end } : undefined);
+    if (changed?.extradata) this.#packet.addSideData(SIDE_DATA.newExtradata, asBuffer(changed.extradata));
+    clock.latest = Math.max(clock.latest + 1, scaleRound(dts, numerator, denominator));
+    const shown = Math.max(clock.latest, scaleRound(pts, numerator, denominator));
+    this.#submit(stream, shown, clock.latest, scaleRound(duration, numerator, denominator));
+    return this.#take();
+  }
+
+  async *finish(tags: TagList): AsyncGenerator<Chunk> {
+    yield* this.writeTrailer(tags);
+  }
+
+  close(): void {
+    this.#context.pb = null;
+    this.#context.freeContext();
+    this.#io.freeContext();
+    this.#packet.free();
+  }
+
+  /** Ends the file, and gives the bytes that that made. */
+  protected writeTrailer(tags: TagList): Chunk[] {
+    const { container } = this.request;
+    if (isMp4(container)) setMetadata(this.#context, fileMetadata(tags, container));
+    check(this.#context.writeTrailerSync(), 'mux-failed', `cannot finish the ${container} file`);
+    this.#io.flushSync();
+    return this.#take();
+  }
+
+  #submit(stream: number, pts: number, dts: number, duration: number): void {
+    const packet = this.#packet;
+    packet.streamIndex = stream;
+    packet.pts = BigInt(pts);
+    packet.dts = BigInt(dts);
+    packet.duration = BigInt(duration);
+    const result = this.#context.writeFrameSync(packet);
+    if (result < 0) check(result, 'mux-failed', `cannot write a packet of ${this.request.streams[stream]?.format.codec} to ${this.request.container}`);
+  }
+
+  #take(): Chunk[] {
+    return this.#chunks.splice(0);
+  }
+
+  /** node-av gives a copy, which can be kept. */
+  #keep({ buffer, byteOffset, length }: Buffer): void {
+    this.#chunks.push({ offset: this.#position, bytes: new Uint8Array(buffer, byteOffset, length) });
+    this.#position += length;
+    this.#size = Math.max(this.#size, this.#position);
+  }
+
+  #seek(offset: number, whence: number): number {
+    if (whence & WHENCE.size) return this.#size;
+    this.#position = offset + (whence === WHENCE.end ? this.#size : whence === WHENCE.current ? this.#position : 0);
+    return this.#position;
+  }
+}
