@@ -5,6 +5,7 @@ export default defineConfig({
   entry: {
     index: 'src/host/node/index.ts',
     testing: 'src/testing/index.ts',
+    'demux-worker': 'src/backends/av/container/worker.ts',
     cli: 'src/cli/main.ts',
   },
   platform: 'node',

@@ -40,10 +40,16 @@ export abstract class Codec extends Element.define({
   /** Events that must follow the output's caps, which are not known until the first output. */
   #held: DownstreamEvent[] = [];
   #isOpen = false;
+  #hasEnded = false;
   #latency = 0;
 
   /** Prepares for a format. Called before the first buffer, and after {@link Codec.drain} when the format changes. */
   protected abstract open(caps: Caps): MaybePromise<void>;
+
+  /** The format to take bytes for when they come with no caps, as a file's do. */
+  protected get assumedCaps(): Caps | undefined {
+    return undefined;
+  }
 
   /** Gives up every output that it still holds, and is then ready for more input. */
   protected drain(): MaybePromise<void> {}
@@ -67,8 +73,16 @@ export abstract class Codec extends Element.define({
     this.post({ type: 'latency' });
   }
 
+  /** Ends the stream after what has been output, and refuses further input. */
+  protected endEarly(): void {
+    this.forward({ type: 'eos' });
+    this.#hasEnded = true;
+    this.#dropInputs();
+  }
+
   /** @internal */
   protected send(buffer: MediaBuffer, caps: Caps): void {
+    if (this.#hasEnded) return buffer.release();
     if (caps !== this.#outputCaps) {
       this.#outputCaps = caps;
       this.#outlet.send({ type: 'caps', caps });
@@ -79,6 +93,7 @@ export abstract class Codec extends Element.define({
 
   /** @internal */
   protected forward(event: DownstreamEvent): void {
+    if (this.#hasEnded) return;
     this.#held.push(event);
     const isUrgent =
       event.type === 'stream-start' || event.type === 'gap' || event.type === 'eos' || event.type === 'segment-done';
@@ -95,7 +110,7 @@ export abstract class Codec extends Element.define({
     if (transition !== 'paused-to-ready') return;
     this.#outputCaps = undefined;
     this.#held = [];
-    this.#isOpen = false;
+    this.#isOpen = this.#hasEnded = false;
     this.#latency = 0;
     this.segment = new Segment();
     this.resetStream();
@@ -108,7 +123,13 @@ export abstract class Codec extends Element.define({
   }
 
   protected override chain(buffer: MediaBuffer): FlowResult {
+    if (this.#hasEnded) {
+      buffer.release();
+      return 'eos';
+    }
     if (!this.#isOpen) {
+      const caps = this.assumedCaps;
+      if (caps) return this.#serialize({ type: 'caps', caps }).then(() => this.chain(buffer));
       throw new MillraceError(
         'not-negotiated',
         `${this} needs ${this.sinkPad.template.caps.name}, and ${this.sinkPad.peer} gives bytes of no known type`,
@@ -136,7 +157,8 @@ export abstract class Codec extends Element.define({
   }
 
   protected override onQuery(query: Query, pad: Pad): MaybePromise<void> {
-    if (query.type === 'allocation') return undefined;
+    // What downstream can do with its bytes says nothing of those on this side.
+    if (query.type === 'allocation' || (query.type === 'seeking' && pad === this.sinkPad)) return undefined;
     return after(super.onQuery(query, pad), () => {
       if (query.type !== 'latency' || !query.result) return;
       query.result = { ...query.result, min: query.result.min + this.#latency, max: query.result.max + this.#latency };
@@ -187,6 +209,7 @@ export abstract class Codec extends Element.define({
 
   async #stopFlush(event: DownstreamEvent): Promise<Flow> {
     await this.#working;
+    this.#hasEnded = false;
     if (this.#isOpen) await this.discard();
     this.#held = this.#held.filter(({ type }) => type !== 'segment');
     this.resetStream();

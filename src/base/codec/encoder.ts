@@ -58,6 +58,20 @@ export abstract class Encoder extends Codec.define({ klass: 'Codec/Encoder' }) {
     this.send(buffer, caps);
   }
 
+  /** Whether downstream is a file, or something else whose bytes can be replaced. */
+  protected async canRewrite(): Promise<boolean> {
+    return (await this.srcPad.peerQuery({ type: 'seeking', format: 'bytes' }))?.isSeekable ?? false;
+  }
+
+  /** Replaces the first bytes of the output, at the end of the stream, if {@link Encoder.canRewrite} allows it. */
+  protected rewriteStart(buffer: MediaBuffer, caps: Caps): void {
+    this.forward({ type: 'segment', segment: new Segment({ format: 'bytes' }) });
+    this.send(buffer, caps);
+  }
+
+  /** Called at the end of the stream, after the last packet. */
+  protected onEnd(): MaybePromise<void> {}
+
   /** @internal */
   protected override process(buffer: MediaBuffer): MaybePromise<void> {
     const { segment } = this;
@@ -96,7 +110,10 @@ export abstract class Encoder extends Codec.define({ klass: 'Codec/Encoder' }) {
         this.forward(event);
         return this.tagSetter.tags.size > 0 ? this.#sendTags('stream') : undefined;
       case 'eos':
-        return after(this.finishWork(), () => this.forward(event));
+        return after(
+          after(this.finishWork(), () => this.onEnd()),
+          () => this.forward(event),
+        );
       default:
         return this.forward(event);
     }

@@ -1,4 +1,12 @@
 import { definePlugin, VERSION } from '../../core/index.ts';
+import { AvEncAac, Faac, FdkAacEnc, VoAacEnc } from './aac-encoders.ts';
+import { decoders } from './decoders.ts';
+import { FlacEnc } from './flac-encoder.ts';
+import { OpenH264Enc, X264Enc, X265Enc } from './h26x-encoders.ts';
+import { imageEncoders } from './image-encoders.ts';
+import { libavElements } from './libav.ts';
+import { Av1Enc, TheoraEnc, Vp8Enc, Vp9Enc } from './open-video-encoders.ts';
+import { soundEncoders } from './sound-encoders.ts';
 
 /** Decoders and encoders. */
 export const codecs = definePlugin({
@@ -6,5 +14,12 @@ export const codecs = definePlugin({
   version: VERSION,
   license: 'MIT',
   description: 'Decoders and encoders',
-  elements: [],
+  elements: [
+    ...decoders,
+    ...([X264Enc, OpenH264Enc, X265Enc, Vp8Enc, Vp9Enc, Av1Enc, TheoraEnc] as const),
+    ...imageEncoders,
+    ...([AvEncAac, VoAacEnc, Faac, FdkAacEnc, FlacEnc] as const),
+    ...soundEncoders,
+    ...libavElements,
+  ],
 });

@@ -1,0 +1,152 @@
+// One `avdec_*` or `avenc_*` for each software codec of FFmpeg. There are hundreds, so each is only a definition.
+import type { Options } from '../../backends/codecs.ts';
+import { type Declaration, Definition, type ElementClass, prop, Rank } from '../../core/index.ts';
+import { codecCaps } from '../../media/coded/codec-table.ts';
+import { rawVideoCaps, type VideoFormat } from '../../media/index.ts';
+import { AUDIO_DECODER, CodedDecoder, type Decoding, VIDEO_DECODER } from './coded-decoder.ts';
+import { CodedEncoder, type EncodePlan, type EncodeSituation, encoding, QUALITY_UNIT, soundCaps } from './coded-encoder.ts';
+import { DECODERS, ENCODERS } from './libav-table.ts';
+
+/** GStreamer's names, where they are not FFmpeg's. */
+const RENAMED: Readonly<Record<string, string>> = { hevc: 'h265', vvc: 'h266' };
+/** What decodebin picks first. The others give way to the elements that have names of their own. */
+const PRIMARY = /^(h264|hevc|mpeg4|mpeg2video|aac)$/;
+/** Caps that a decoder needs beyond those of its codec. */
+const FRAMED: Readonly<Record<string, string>> = { h264: ',alignment=au', hevc: ',alignment=au', flac: ',framed=true' };
+
+/** Sets a class's definition without the second class that `define` makes. */
+function named<C extends ElementClass>(Class: C, declaration: Declaration): C {
+  return Object.defineProperty(Class, 'definition', { value: new Definition(declaration, Class.definition) });
+}
+
+abstract class LibavVideoDecoder extends CodedDecoder.define({
+  ...VIDEO_DECODER,
+  props: {
+    maxThreads: prop.int({ min: 0, default: 0, doc: 'How many threads decode; 0 picks a number' }),
+    threadType: prop.flags({ values: { auto: 0, frame: 1, slice: 2 }, default: [], doc: 'Whether threads take whole pictures, which adds delay, or slices' }),
+    outputCorrupt: prop.boolean({ default: true, doc: 'Whether to show pictures that refer to lost data' }),
+    lowres: prop.enum({ values: ['full', '1/2-size', '1/4-size'], default: 'full', doc: 'How much smaller to decode, where the codec can' }),
+    skipFrame: prop.enum({
+      values: { 'Skip nothing': 0, 'Skip B-frames': 1, 'Skip everything': 5 },
+      unbuilt: { 'Skip IDCT/Dequantization': 2 },
+      default: 'Skip nothing',
+      doc: 'Which pictures to leave out',
+    }),
+  },
+  ignored: [...VIDEO_DECODER.ignored, 'debug-mv', 'direct-rendering', 'std-compliance'],
+}) {
+  protected override options(): Options {
+    const { maxThreads, threadType, outputCorrupt, lowres, skipFrame } = this.props;
+    const types = threadType.filter((type) => type !== 'auto').join('+');
+    return {
+      threads: maxThreads,
+      ...(types && { thread_type: types }),
+      flags: outputCorrupt ? '+output_corrupt' : '-output_corrupt',
+      lowres: { full: 0, '1/2-size': 1, '1/4-size': 2 }[lowres],
+      skip_frame: { 'Skip nothing': undefined, 'Skip B-frames': 'bidir', 'Skip everything': 'all' }[skipFrame],
+    };
+  }
+}
+
+abstract class LibavAudioDecoder extends CodedDecoder.define(AUDIO_DECODER) {}
+
+const number = (doc: string, usual = 0, min = 0) => prop.int({ min, default: usual, doc });
+
+abstract class LibavEncoder extends CodedEncoder.define({
+  props: {
+    bitrate: number('The bit rate in bit/s; 0 leaves it to the codec'),
+    compressionLevel: number('How much time to spend for a smaller stream; -1 leaves it to the codec', -1, -1),
+    globalQuality: number('A quality to hold in place of the bit rate, in 118ths of a step; 0 is none'),
+    optionString: prop.string({ default: '', doc: 'Any other options of the encoder in FFmpeg, as name=value with colons between' }),
+  },
+  ignored: ['debug', 'dump-separator', 'err-detect', 'export-side-data', 'max-pixels', 'max-samples', 'strict', 'compliance', 'thread-type', 'ticks-per-frame'],
+}) {
+  protected abstract readonly implementation: string;
+
+  /** The settings that only encoders of one kind have. */
+  protected ownOptions(_situation: EncodeSituation): Options {
+    return {};
+  }
+
+  protected override plan(situation: EncodeSituation): EncodePlan {
+    const { bitrate, compressionLevel, globalQuality, optionString } = this.props;
+    const typed = optionString.split(':').flatMap((part) => (part ? [[part.split('=')[0], part.slice(part.indexOf('=') + 1)]] : []));
+    const options = {
+      // WMA has no rate of its own to fall back on.
+      b: bitrate || (this.implementation.startsWith('wma') ? 128_000 : undefined),
+      compression_level: compressionLevel,
+      ...(globalQuality > 0 && { flags: '+qscale', global_quality: globalQuality }),
+      ...this.ownOptions(situation),
+      ...Object.fromEntries(typed),
+    };
+    return { implementation: this.implementation, options, hasSeparateHeaders: !situation.isUnconstrained };
+  }
+}
+
+const PRORES_PROFILES = ['proxy', 'lt', 'standard', 'hq', '4444', '4444xq'];
+
+abstract class LibavVideoEncoder extends LibavEncoder.define({
+  ...encoding('video', '', { ignored: ['multipass-cache-file'] }),
+  props: {
+    gopSize: number('The most pictures from one key frame to the next', 12),
+    maxBframes: number('The most B-frames in a row', 0, -1),
+    pass: prop.enum({ values: { cbr: 0, quant: 2 }, unbuilt: { pass1: 512, pass2: 1024 }, default: 'cbr', doc: 'Whether to hold the bit rate or the quantizer' }),
+    quantizer: prop.number({ min: 0, max: 30, default: 0.01, doc: 'The quantizer for pass=quant; lower is better' }),
+    qmin: number('The finest quantizer', 2, -1),
+    qmax: number('The coarsest quantizer', 31, -1),
+    minrate: number('The lowest bit rate in bit/s; 0 is none'),
+    maxrate: number('The highest bit rate in bit/s; 0 is none'),
+    bufsize: number('The size of the buffer of the decoder, in bits; 0 picks one'),
+    trellis: number('Whether to search for the best rounding of coefficients'),
+    threads: prop.enum({ values: { auto: 0, unknown: 1 }, default: 'unknown', doc: 'Whether to use a thread for each core (auto), or one' }),
+  },
+  defaults: { bitrate: 200_000 },
+}) {
+  protected override ownOptions({ wanted }: EncodeSituation): Options {
+    const { gopSize, maxBframes, pass, quantizer, qmin, qmax, minrate, maxrate, bufsize, trellis, threads } = this.props;
+    const variant = PRORES_PROFILES.indexOf(wanted.string('variant') ?? '');
+    return {
+      ...{ g: gopSize, bf: maxBframes, qmin, qmax, minrate, maxrate, bufsize: bufsize || maxrate, trellis },
+      ...(pass === 'quant' && { flags: '+qscale', global_quality: Math.round(quantizer * QUALITY_UNIT) }),
+      ...(variant >= 0 && { profile: variant }),
+      threads: threads === 'auto' ? 0 : 1,
+    };
+  }
+}
+
+abstract class LibavAudioEncoder extends LibavEncoder.define(encoding('audio', '', { ignored: ['threads'] })) {}
+
+function decoderOf([kind, implementation, codec, title, source]: (typeof DECODERS)[number]): ElementClass {
+  const name = `avdec_${RENAMED[implementation] ?? implementation}`;
+  const Base: abstract new (name?: string) => CodedDecoder = kind === 'video' ? LibavVideoDecoder : LibavAudioDecoder;
+  class Decoder extends (Base as typeof LibavAudioDecoder) {
+    protected readonly decoding: Decoding = { implementation };
+  }
+  return named(Decoder, {
+    name,
+    summary: `Decodes ${title}`,
+    // A codec that nothing here can encode can only be shown to start and to end.
+    example: `${source ?? 'fakesrc num-buffers=0'} ! ${name} ! fakesink`,
+    rank: PRIMARY.test(implementation) ? Rank.primary : Rank.marginal,
+    sinkCaps: codecCaps(codec, kind) + (FRAMED[codec] ?? ''),
+  });
+}
+
+function encoderOf([kind, implementation, codec, title, source, formats, rates, channels]: (typeof ENCODERS)[number]): ElementClass {
+  const name = `avenc_${implementation}`;
+  const Base: abstract new (name?: string) => LibavEncoder = kind === 'video' ? LibavVideoEncoder : LibavAudioEncoder;
+  class Encoder extends (Base as typeof LibavAudioEncoder) {
+    protected readonly implementation = implementation;
+  }
+  return named(Encoder, {
+    name,
+    summary: `Encodes ${title}`,
+    example: `${source} ! ${name} ! fakesink`,
+    rank: Rank.secondary,
+    sinkCaps: kind === 'video' ? rawVideoCaps(formats.split(',') as VideoFormat[]) : soundCaps(formats, rates, channels),
+    srcCaps: codecCaps(codec, kind),
+  });
+}
+
+/** Every decoder and encoder that is named for FFmpeg's. */
+export const libavElements: readonly ElementClass[] = [...DECODERS.map(decoderOf), ...ENCODERS.map(encoderOf)];
