@@ -11,7 +11,8 @@ av.Log.setLevel(-8);
 const KINDS = ['video', 'audio'];
 const HARDWARE = 3 << 18;
 /** Raw sound needs no codec, wrappers of libraries have elements of their own, and the rest code no media. */
-const LEFT_OUT = /^(pcm_([su]8|[suf](16|32)[lb]e|[su]24[lb]e|f64[lb]e|s64[lb]e)|wrapped_avframe|[av]null|av1|lib(?!jxl$).*)$/;
+const LEFT_OUT =
+  /^(pcm_([su]8|[suf](16|32)[lb]e|[su]24[lb]e|f64[lb]e|s64[lb]e)|wrapped_avframe|[av]null|av1|lib(?!jxl$).*)$/;
 /** Encoders that have a class of their own or a better namesake, or whose packets cannot stand alone. */
 const NO_ENCODER = /^(aac|opus|vorbis|flac|rawvideo|a64multi5?|apng|comfortnoise|bitpacked)$/;
 /** What feeds the example of a decoder whose codec has no `avenc_*`. */
@@ -28,8 +29,21 @@ const OWN_ENCODERS = {
   vorbis: 'vorbisenc',
   flac: 'flacenc',
 };
-const SIZES = [[176, 144], [256, 256], [720, 576], [48, 48], [1920, 1080]];
-const SOUNDS = [[44100, 2], [48000, 2], [8000, 1], [16000, 1], [22050, 1], [22050, 2]];
+const SIZES = [
+  [176, 144],
+  [256, 256],
+  [720, 576],
+  [48, 48],
+  [1920, 1080],
+];
+const SOUNDS = [
+  [44100, 2],
+  [48000, 2],
+  [8000, 1],
+  [16000, 1],
+  [22050, 1],
+  [22050, 2],
+];
 const SAMPLES = { s16: 'S16LE', s32: 'S32LE', flt: 'F32LE' };
 
 const pictures = readFileSync(new URL('../src/backends/av/pictures.ts', import.meta.url), 'utf8');
@@ -49,15 +63,23 @@ function opens(codec, fields) {
 function videoColumns(codec) {
   const names = (codec.pixelFormats ?? []).map((format) => av.avGetPixFmtName(format).replace('yuvj', 'yuv'));
   const formats = names.flatMap((name) => pixelFormats.find(({ theirs }) => theirs === name)?.ours ?? []);
-  const fields = { pixelFormat: codec.pixelFormats?.[0], timeBase: { num: 1, den: 25 }, framerate: { num: 25, den: 1 } };
+  const fields = {
+    pixelFormat: codec.pixelFormats?.[0],
+    timeBase: { num: 1, den: 25 },
+    framerate: { num: 25, den: 1 },
+  };
   const size = codec.pixelFormats && SIZES.find(([width, height]) => opens(codec, { ...fields, width, height }));
   // The back end converts to a format that Millrace lacks, such as a palette.
   const taken = codec.name === 'gif' || formats.length === 0 ? ['RGB', 'I420'] : [...new Set(formats)];
-  return size && [`videotestsrc num-buffers=2 ! video/x-raw,width=${size[0]},height=${size[1]},framerate=25/1`, taken.join()];
+  return (
+    size && [`videotestsrc num-buffers=2 ! video/x-raw,width=${size[0]},height=${size[1]},framerate=25/1`, taken.join()]
+  );
 }
 
 function audioColumns(codec) {
-  const own = (codec.sampleFormats ?? []).flatMap((format) => SAMPLES[av.avGetSampleFmtName(format).replace(/p$/, '')] ?? []);
+  const own = (codec.sampleFormats ?? []).flatMap(
+    (format) => SAMPLES[av.avGetSampleFmtName(format).replace(/p$/, '')] ?? [],
+  );
   const fields = (rate, channels) => ({
     sampleFormat: codec.sampleFormats?.[0],
     sampleRate: rate,

@@ -4,7 +4,8 @@ import type { Chapter } from '../media/coded/matroska-chapters.ts';
 import type { Options } from './codecs.ts';
 
 /** The containers that a back end reads or writes. */
-export type ContainerName = 'mp4' | 'mov' | '3gp' | 'matroska' | 'webm' | 'ogg' | 'mpegts' | 'mpeg' | 'avi' | 'flv' | 'asf' | 'gif';
+export type ContainerName =
+  'mp4' | 'mov' | '3gp' | 'matroska' | 'webm' | 'ogg' | 'mpegts' | 'mpeg' | 'avi' | 'flv' | 'asf' | 'gif';
 
 /** The bytes of a container. */
 export interface ByteSource {

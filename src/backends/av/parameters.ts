@@ -44,7 +44,11 @@ export function setOptions(target: Parameters<typeof av.Option.set>[0], options:
 export function layoutOf(channels: number, channelMask: bigint | undefined): Layout {
   const mask = channels === 1 ? 4n : toWaveMask(channelMask || usualChannelMask(channels));
   const isPlaced = mask.toString(2).replaceAll('0', '').length === channels;
-  return { nbChannels: channels, order: isPlaced ? ORDER.native : ORDER.unspecified, mask: isPlaced ? mask : 0n } as Layout;
+  return {
+    nbChannels: channels,
+    order: isPlaced ? ORDER.native : ORDER.unspecified,
+    mask: isPlaced ? mask : 0n,
+  } as Layout;
 }
 
 /** The `channel-mask` for one of FFmpeg's layouts. */

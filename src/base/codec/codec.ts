@@ -82,7 +82,10 @@ export abstract class Codec extends Element.define({
 
   /** @internal */
   protected send(buffer: MediaBuffer, caps: Caps): void {
-    if (this.#hasEnded) return buffer.release();
+    if (this.#hasEnded) {
+      buffer.release();
+      return;
+    }
     if (caps !== this.#outputCaps) {
       this.#outputCaps = caps;
       this.#outlet.send({ type: 'caps', caps });

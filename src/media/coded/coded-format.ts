@@ -47,7 +47,8 @@ const PRORES_VARIANTS = { apco: 'proxy', apcs: 'lt', apcn: 'standard', apch: 'hq
 export const RAW_FOURCCS = ['I420', 'YUY2', 'UYVY', 'YV12', 'NV12'];
 
 /** Codecs whose packets and headers say all, so that a container's depth, block size and name for them mean nothing. */
-const SELF_DESCRIBING = /^(h26.|hevc|vp[89]|av1|mpeg.video|theora|prores|mjpeg|png|gif|aac|mp[123]|opus|vorbis|flac|e?ac3)$/;
+const SELF_DESCRIBING =
+  /^(h26.|hevc|vp[89]|av1|mpeg.video|theora|prores|mjpeg|png|gif|aac|mp[123]|opus|vorbis|flac|e?ac3)$/;
 
 /** Four characters for the number that holds them, the first lowest. */
 export const fourccOf = (tag: number): string | undefined => {

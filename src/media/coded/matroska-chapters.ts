@@ -54,7 +54,10 @@ function* elementsAt(read: ReadAt, at: number, end = Number.POSITIVE_INFINITY): 
   }
 }
 
-const readerOf = (bytes: Uint8Array): ReadAt => (offset, size) => bytes.subarray(offset, offset + size);
+const readerOf =
+  (bytes: Uint8Array): ReadAt =>
+  (offset, size) =>
+    bytes.subarray(offset, offset + size);
 
 /** The bodies of the children of one kind, or of every kind. */
 const childrenOf = (body: Uint8Array | undefined, id?: number): Uint8Array[] =>

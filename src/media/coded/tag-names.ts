@@ -48,7 +48,10 @@ const NAMES: readonly (readonly [tag: string, key: string, comment?: string])[] 
 ];
 
 /** FFmpeg writes these as `3/12`. */
-const COUNTS: Readonly<Record<string, string>> = { 'track-number': 'track-count', 'album-disc-number': 'album-disc-count' };
+const COUNTS: Readonly<Record<string, string>> = {
+  'track-number': 'track-count',
+  'album-disc-number': 'album-disc-count',
+};
 
 /** Keys that describe one file's structure, and would be false in another. */
 const STRUCTURAL =
@@ -59,7 +62,8 @@ const PLACE = /^([+-][\d.]+)([+-][\d.]+)([+-][\d.]+)?/;
 const PLACE_TAGS = ['geo-location-latitude', 'geo-location-longitude', 'geo-location-elevation'];
 
 /** The pictures among some tags. */
-export const imagesOf = (tags: TagList): TagImage[] => tags.getAll('image').filter((value) => typeof value === 'object');
+export const imagesOf = (tags: TagList): TagImage[] =>
+  tags.getAll('image').filter((value) => typeof value === 'object');
 
 /** The tags in FFmpeg's metadata. A key that has no tag becomes an `extended-comment`. */
 export function tagsOfMetadata(metadata: Readonly<Record<string, string>>): TagList {
@@ -106,7 +110,9 @@ export function metadataOf(tags: TagList): Record<string, string> {
 /** The tags as `KEY=value`, one for each value. */
 export function vorbisComments(tags: TagList): string[] {
   return [
-    ...NAMES.flatMap(([tag, key, comment = key.toUpperCase()]) => tags.getAll(tag).map((value) => `${comment}=${value}`)),
+    ...NAMES.flatMap(([tag, key, comment = key.toUpperCase()]) =>
+      tags.getAll(tag).map((value) => `${comment}=${value}`),
+    ),
     ...tags.getAll('language-code').map((code) => `LANGUAGE=${code}`),
     ...extendedComments(tags).map((pair) => pair.join('=')),
   ];

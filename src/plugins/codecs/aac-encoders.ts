@@ -19,7 +19,11 @@ abstract class AacEncoder extends CodedEncoder.define({
 
   protected override plan({ wanted, isUnconstrained }: EncodeSituation): EncodePlan {
     this.#isAdts = isUnconstrained ? this.prefersAdts : wanted.fixate().get('stream-format') === 'adts';
-    return { implementation: 'aac', options: { b: this.props.bitrate }, fields: { profile: 'lc', 'base-profile': 'lc' } };
+    return {
+      implementation: 'aac',
+      options: { b: this.props.bitrate },
+      fields: { profile: 'lc', 'base-profile': 'lc' },
+    };
   }
 
   protected override describe(format: CodedFormat): Caps {
@@ -27,10 +31,10 @@ abstract class AacEncoder extends CodedEncoder.define({
     return super.describe(this.#isAdts ? { ...format, extradata: undefined } : format);
   }
 
-  protected override emit(packet: MediaBuffer, caps: Caps): void {
-    if (!this.#configuration) return super.emit(packet, caps);
-    super.emit(MediaBuffer.of(withAdtsHeader(packet.data, this.#configuration), packet), caps);
-    packet.release();
+  protected override passOn(packet: MediaBuffer, caps: Caps): void {
+    const framed = this.#configuration && MediaBuffer.of(withAdtsHeader(packet.data, this.#configuration), packet);
+    if (framed) packet.release();
+    super.passOn(framed ?? packet, caps);
   }
 }
 
@@ -44,14 +48,39 @@ export class AvEncAac extends AacEncoder.define({
   example: example('avenc_aac'),
   sinkCaps: soundCaps('F32LE,S16LE,S32LE', RATES),
   props: {
-    aacCoder: prop.enum({ values: { twoloop: 1, fast: 2 }, unbuilt: { anmr: 0 }, default: 'fast', doc: 'How to search for quantizers' }),
+    aacCoder: prop.enum({
+      values: { twoloop: 1, fast: 2 },
+      unbuilt: { anmr: 0 },
+      default: 'fast',
+      doc: 'How to search for quantizers',
+    }),
     aacIs: tool('Whether to use intensity stereo'),
     aacPns: tool('Whether to replace noise by its level'),
     aacTns: tool('Whether to shape noise in time'),
     cutoff: prop.int({ default: 0, doc: 'The highest frequency to keep, in hertz; 0 picks one' }),
   },
-  ignored: ['ac', 'ar', 'bufsize', 'compression-level', 'debug', 'dump-separator', 'err-detect', 'export-side-data', 'frame-size', 'max-pixels']
-    .concat(['max-samples', 'maxrate', 'minrate', 'strict', 'compliance', 'thread-type', 'threads', 'ticks-per-frame', 'trellis']),
+  ignored: [
+    'ac',
+    'ar',
+    'bufsize',
+    'compression-level',
+    'debug',
+    'dump-separator',
+    'err-detect',
+    'export-side-data',
+    'frame-size',
+    'max-pixels',
+  ].concat([
+    'max-samples',
+    'maxrate',
+    'minrate',
+    'strict',
+    'compliance',
+    'thread-type',
+    'threads',
+    'ticks-per-frame',
+    'trellis',
+  ]),
   unbuilt: ['aac-ltp', 'aac-ms', 'aac-pce', 'aac-pred', 'audio-service-type', 'flags', 'flags2', 'global-quality'],
 }) {
   protected override readonly prefersAdts = false;
@@ -59,7 +88,10 @@ export class AvEncAac extends AacEncoder.define({
   protected override plan(situation: EncodeSituation): EncodePlan {
     const { aacCoder, aacIs, aacPns, aacTns, cutoff } = this.props;
     const plan = super.plan(situation);
-    return { ...plan, options: { ...plan.options, aac_coder: aacCoder, aac_is: aacIs, aac_pns: aacPns, aac_tns: aacTns, cutoff } };
+    return {
+      ...plan,
+      options: { ...plan.options, aac_coder: aacCoder, aac_is: aacIs, aac_pns: aacPns, aac_tns: aacTns, cutoff },
+    };
   }
 }
 

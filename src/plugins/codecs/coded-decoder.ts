@@ -1,8 +1,8 @@
 import { codecBackend, type DecoderSession, type Options } from '../../backends/codecs.ts';
 import { Decoder } from '../../base/index.ts';
 import { after, BufferFlag, Caps, type MaybePromise, type MediaBuffer } from '../../core/index.ts';
-import { extradataOf } from '../../media/coded/xiph.ts';
 import { type CodedFormat, formatOfCaps } from '../../media/coded/coded-format.ts';
+import { extradataOf } from '../../media/coded/xiph.ts';
 import type { AudioFormat } from '../../media/index.ts';
 
 /** What tells one decoder from another. */
@@ -73,7 +73,12 @@ export abstract class CodedDecoder extends Decoder.define({ needs: [codecBackend
       implementation: this.decoding.implementation,
       // Each thread that works on a picture of its own would delay a live stream by one.
       options: { thread_type: isLive ? 'slice' : undefined, ...this.options() },
-      isUnframed: !isFramed && !format.blockAlign && this.sinkPad.segment.format === 'bytes' && buffer.pts === undefined && !format.codec.startsWith('pcm'),
+      isUnframed:
+        !isFramed &&
+        !format.blockAlign &&
+        this.sinkPad.segment.format === 'bytes' &&
+        buffer.pts === undefined &&
+        !format.codec.startsWith('pcm'),
       chooseSamples: (formats) => this.#chooseSamples(formats),
       output: (decoded, outputCaps) => this.output(decoded, outputCaps),
       damaged: (problem) => this.damaged(problem),

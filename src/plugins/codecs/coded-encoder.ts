@@ -58,7 +58,7 @@ export abstract class CodedEncoder extends Encoder.define({ needs: [codecBackend
   }
 
   /** Passes on a packet from the back end. */
-  protected emit(packet: MediaBuffer, caps: Caps): void {
+  protected passOn(packet: MediaBuffer, caps: Caps): void {
     this.output(packet, caps);
   }
 
@@ -108,10 +108,13 @@ export abstract class CodedEncoder extends Encoder.define({ needs: [codecBackend
     this.#isStale = false;
     const size = plan.needsEvenSize ? this.#evenSize(caps.structure) : undefined;
     const output = (packet: MediaBuffer): void => this.#receive(packet);
-    return after(codecBackend.api.openEncoder({ caps, implementation, options, hasSeparateHeaders, channels, size, output }), (session) => {
-      this.session = session;
-      return session;
-    });
+    return after(
+      codecBackend.api.openEncoder({ caps, implementation, options, hasSeparateHeaders, channels, size, output }),
+      (session) => {
+        this.session = session;
+        return session;
+      },
+    );
   }
 
   #evenSize(input: Structure): EncoderRequest['size'] {
@@ -120,26 +123,34 @@ export abstract class CodedEncoder extends Encoder.define({ needs: [codecBackend
     const width = /Y444|GRAY/.test(format) ? across : across & ~1;
     const height = /Y444|GRAY|Y42B|I422/.test(format) ? down : down & ~1;
     if ((width === across && height === down) || width === 0 || height === 0) return undefined;
-    this.warn('invalid-value', `${this} crops ${across}x${down} to ${width}x${height}, since ${format} needs an even size`, {
-      hint: 'add videoscale and a caps filter with an even size to keep the whole picture',
-    });
+    this.warn(
+      'invalid-value',
+      `${this} crops ${across}x${down} to ${width}x${height}, since ${format} needs an even size`,
+      {
+        hint: 'add videoscale and a caps filter with an even size to keep the whole picture',
+      },
+    );
     return { width, height };
   }
 
   #receive(packet: MediaBuffer): void {
     const { session } = this;
-    if (!session) return packet.release();
+    if (!session) return;
     if (!this.#outputCaps) {
       this.#outputCaps = this.describe(session.format);
       this.setLatency(session.latency);
     }
-    this.emit(packet, this.#outputCaps);
+    this.passOn(packet, this.#outputCaps);
     if (this.#plan?.isSnapshot) this.endEarly();
   }
 }
 
 /** The parts of a declaration that every encoder of a codec has. `ignored` and `unbuilt` are added to those that all share. */
-export function encoding(kind: 'video' | 'audio', codec: string, { ignored = [], unbuilt = [] }: Pick<Declaration, 'ignored' | 'unbuilt'> = {}) {
+export function encoding(
+  kind: 'video' | 'audio',
+  codec: string,
+  { ignored = [], unbuilt = [] }: Pick<Declaration, 'ignored' | 'unbuilt'> = {},
+) {
   const isVideo = kind === 'video';
   return {
     klass: `Codec/Encoder/${isVideo ? 'Video' : 'Audio'}`,

@@ -1,5 +1,13 @@
 import type { Options } from '../../backends/codecs.ts';
-import { type Declaration, type Declared, type ElementClass, type Props, type PropValues, prop, Rank } from '../../core/index.ts';
+import {
+  type Declaration,
+  type Declared,
+  type ElementClass,
+  type Props,
+  type PropValues,
+  prop,
+  Rank,
+} from '../../core/index.ts';
 import { codecCaps, codecTitle, type StreamKind } from '../../media/coded/codec-table.ts';
 import { AUDIO_DECODER, CodedDecoder, type Decoding, VIDEO_DECODER } from './coded-decoder.ts';
 
@@ -13,7 +21,9 @@ interface DecoderRow<N extends string, P extends Props> extends Declaration<N, P
 
 const decoderOf =
   (kind: StreamKind) =>
-  <const N extends string, P extends Props = Record<never, never>>(row: DecoderRow<N, P>): ElementClass<CodedDecoder & Declared<P>, N> => {
+  <const N extends string, P extends Props = Record<never, never>>(
+    row: DecoderRow<N, P>,
+  ): ElementClass<CodedDecoder & Declared<P>, N> => {
     const common = kind === 'video' ? VIDEO_DECODER : AUDIO_DECODER;
     const declaration: Declaration<N> = {
       ...common,
@@ -48,32 +58,70 @@ const VPX = {
 export const decoders = [
   video({ name: 'vp8dec', codecs: ['vp8'], after: 'vp8enc deadline=1', ...VPX }),
   video({ name: 'vp9dec', codecs: ['vp9'], after: 'vp9enc deadline=1', ...VPX }),
-  video({ name: 'av1dec', codecs: ['av1'], after: 'av1enc cpu-used=10', implementation: 'libdav1d', rank: Rank.secondary, sinkCaps: 'video/x-av1,alignment={tu,frame}' }),
-  video({ name: 'dav1ddec', codecs: ['av1'], after: 'av1enc cpu-used=10', implementation: 'libdav1d', rank: Rank.none }),
+  video({
+    name: 'av1dec',
+    codecs: ['av1'],
+    after: 'av1enc cpu-used=10',
+    implementation: 'libdav1d',
+    rank: Rank.secondary,
+    sinkCaps: 'video/x-av1,alignment={tu,frame}',
+  }),
+  video({
+    name: 'dav1ddec',
+    codecs: ['av1'],
+    after: 'av1enc cpu-used=10',
+    implementation: 'libdav1d',
+    rank: Rank.none,
+  }),
   video({
     name: 'theoradec',
     codecs: ['theora'],
     after: 'theoraenc',
-    unbuilt: ['bit-usage', 'macroblock-modes', 'motion-vectors', 'quantization-modes'].map((what) => `visualize-${what}`),
+    unbuilt: ['bit-usage', 'macroblock-modes', 'motion-vectors', 'quantization-modes'].map(
+      (what) => `visualize-${what}`,
+    ),
   }),
   video({ name: 'mpeg2dec', codecs: ['mpeg2video', 'mpeg1video'], after: 'avenc_mpeg2video', rank: Rank.secondary }),
-  video({ name: 'openh264dec', codecs: ['h264'], after: 'openh264enc', rank: Rank.marginal, sinkCaps: 'video/x-h264,alignment=au' }),
+  video({
+    name: 'openh264dec',
+    codecs: ['h264'],
+    after: 'openh264enc',
+    rank: Rank.marginal,
+    sinkCaps: 'video/x-h264,alignment=au',
+  }),
   video({ name: 'jpegdec', codecs: ['mjpeg'], after: 'jpegenc', ...IMAGE, ignored: ['idct-method'] }),
   video({ name: 'pngdec', codecs: ['png'], after: 'pngenc', ...IMAGE }),
-  video({ name: 'webpdec', codecs: ['webp'], after: 'webpenc', ...IMAGE, ignored: ['bypass-filtering', 'no-fancy-upsampling', 'use-threads'] }),
+  video({
+    name: 'webpdec',
+    codecs: ['webp'],
+    after: 'webpenc',
+    ...IMAGE,
+    ignored: ['bypass-filtering', 'no-fancy-upsampling', 'use-threads'],
+  }),
   audio({
     name: 'opusdec',
     codecs: ['opus'],
     after: 'opusenc',
     implementation: 'libopus',
     samples: 'S16LE',
-    props: { phaseInversion: prop.boolean({ default: false, doc: 'Whether stereo may use inverted phase, which mixes down to mono badly' }) },
+    props: {
+      phaseInversion: prop.boolean({
+        default: false,
+        doc: 'Whether stereo may use inverted phase, which mixes down to mono badly',
+      }),
+    },
     unbuilt: ['apply-gain', 'stats', 'use-inband-fec'],
     options: ({ phaseInversion }) => ({ apply_phase_inv: phaseInversion, request_sample_fmt: 'flt' }),
   }),
   audio({ name: 'vorbisdec', codecs: ['vorbis'], after: 'vorbisenc' }),
   audio({ name: 'flacdec', codecs: ['flac'], after: 'flacenc', sinkCaps: 'audio/x-flac,framed=true' }),
-  audio({ name: 'mpg123audiodec', codecs: ['mp3', 'mp2', 'mp1'], after: 'lamemp3enc', samples: 'S16LE', rank: Rank.marginal }),
+  audio({
+    name: 'mpg123audiodec',
+    codecs: ['mp3', 'mp2', 'mp1'],
+    after: 'lamemp3enc',
+    samples: 'S16LE',
+    rank: Rank.marginal,
+  }),
   audio({ name: 'faad', codecs: ['aac'], after: 'avenc_aac', samples: 'S16LE', rank: Rank.secondary }),
   audio({ name: 'fdkaacdec', codecs: ['aac'], after: 'avenc_aac', samples: 'S16LE', rank: Rank.none }),
   audio({
@@ -81,7 +129,9 @@ export const decoders = [
     codecs: ['ac3'],
     after: 'avenc_ac3',
     rank: Rank.secondary,
-    props: { drc: prop.boolean({ default: false, doc: 'Whether to compress the dynamic range as the stream suggests' }) },
+    props: {
+      drc: prop.boolean({ default: false, doc: 'Whether to compress the dynamic range as the stream suggests' }),
+    },
     unbuilt: ['lfe', 'mode'],
     options: ({ drc }) => ({ drc_scale: drc }),
   }),

@@ -8,7 +8,13 @@ const headerBuffer = (bytes: Uint8Array): MediaBuffer => MediaBuffer.borrow(byte
 /** Encodes FLAC. Its output is a whole file: headers, tags and frames. */
 export class FlacEnc extends CodedEncoder.define({
   ...encoding('audio', 'flac', {
-    ignored: ['escape-coding', 'loose-mid-side-stereo', 'qlp-coeff-prec-search', 'rice-parameter-search-dist', 'streamable-subset'],
+    ignored: [
+      'escape-coding',
+      'loose-mid-side-stereo',
+      'qlp-coeff-prec-search',
+      'rice-parameter-search-dist',
+      'streamable-subset',
+    ],
     unbuilt: ['seekpoints'],
   }),
   name: 'flacenc',
@@ -16,15 +22,38 @@ export class FlacEnc extends CodedEncoder.define({
   example: 'audiotestsrc num-buffers=30 ! flacenc ! fakesink',
   sinkCaps: soundCaps('S16LE,S24_32LE', '[1,655350]'),
   props: {
-    quality: prop.enum({ values: ['0', '1', '2', '3', '4', '5', '6', '7', '8', '9'], default: '5', doc: 'How much time to spend for a smaller file' }),
+    quality: prop.enum({
+      values: ['0', '1', '2', '3', '4', '5', '6', '7', '8', '9'],
+      default: '5',
+      doc: 'How much time to spend for a smaller file',
+    }),
     blocksize: prop.uint({ min: 16, max: 65535, default: 4608, doc: 'The samples in a frame' }),
     padding: prop.uint({ default: 0, doc: 'How many bytes to leave free for later tags' }),
-    midSideStereo: prop.boolean({ default: true, doc: 'Whether two channels may be coded as their sum and difference' }),
+    midSideStereo: prop.boolean({
+      default: true,
+      doc: 'Whether two channels may be coded as their sum and difference',
+    }),
     exhaustiveModelSearch: prop.boolean({ default: false, doc: 'Whether to try every order of prediction' }),
-    maxLpcOrder: prop.uint({ max: 32, default: 8, doc: 'The highest order of prediction; at the default, quality decides' }),
-    qlpCoeffPrecision: prop.uint({ max: 32, default: 0, doc: 'The bits of each coefficient of prediction, up to 15; 0 picks a number' }),
-    minResidualPartitionOrder: prop.uint({ max: 16, default: 3, doc: 'The coarsest split of a frame; at the default, quality decides' }),
-    maxResidualPartitionOrder: prop.uint({ max: 16, default: 3, doc: 'The finest split of a frame; at the default, quality decides' }),
+    maxLpcOrder: prop.uint({
+      max: 32,
+      default: 8,
+      doc: 'The highest order of prediction; at the default, quality decides',
+    }),
+    qlpCoeffPrecision: prop.uint({
+      max: 32,
+      default: 0,
+      doc: 'The bits of each coefficient of prediction, up to 15; 0 picks a number',
+    }),
+    minResidualPartitionOrder: prop.uint({
+      max: 16,
+      default: 3,
+      doc: 'The coarsest split of a frame; at the default, quality decides',
+    }),
+    maxResidualPartitionOrder: prop.uint({
+      max: 16,
+      default: 3,
+      doc: 'The finest split of a frame; at the default, quality decides',
+    }),
   },
 }) {
   #headers: Uint8Array[] = [];
@@ -33,7 +62,13 @@ export class FlacEnc extends CodedEncoder.define({
   #finalInfo: Uint8Array | undefined;
 
   protected override plan(): EncodePlan {
-    const { quality, blocksize, maxLpcOrder, minResidualPartitionOrder: least, maxResidualPartitionOrder: most } = this.props;
+    const {
+      quality,
+      blocksize,
+      maxLpcOrder,
+      minResidualPartitionOrder: least,
+      maxResidualPartitionOrder: most,
+    } = this.props;
     const isSplitChosen = least !== 3 || most !== 3;
     const options = {
       compression_level: quality,
@@ -54,12 +89,12 @@ export class FlacEnc extends CodedEncoder.define({
     return super.describe(format).with({ streamheader: this.#headers });
   }
 
-  protected override emit(packet: MediaBuffer, caps: Caps): void {
+  protected override passOn(packet: MediaBuffer, caps: Caps): void {
     if (this.#runs.at(-1) !== caps && this.#runs.push(caps) === 1) {
       const [first, ...rest] = this.#headers;
-      for (const header of [first.subarray(FLAC_MAPPING_BYTES), ...rest]) super.emit(headerBuffer(header), caps);
+      for (const header of [first.subarray(FLAC_MAPPING_BYTES), ...rest]) super.passOn(headerBuffer(header), caps);
     }
-    super.emit(packet, caps);
+    super.passOn(packet, caps);
   }
 
   protected override onDrained({ extradata }: CodedFormat): void {

@@ -4,7 +4,18 @@ import { rawVideoCaps } from '../../media/index.ts';
 import { type EncodePlan, type EncodeSituation, encoding } from './coded-encoder.ts';
 import { PlanarEncoder } from './planar-encoder.ts';
 
-const PRESETS = ['ultrafast', 'superfast', 'veryfast', 'faster', 'fast', 'medium', 'slow', 'slower', 'veryslow', 'placebo'] as const;
+const PRESETS = [
+  'ultrafast',
+  'superfast',
+  'veryfast',
+  'faster',
+  'fast',
+  'medium',
+  'slow',
+  'slower',
+  'veryslow',
+  'placebo',
+] as const;
 
 /** x264's names for the profiles of caps. */
 const PROFILES: Readonly<Record<string, string>> = {
@@ -22,13 +33,25 @@ const H264_CAPS = 'video/x-h264,stream-format={avc,byte-stream},alignment=au';
 /** Settings as x264 and x265 take them in one string. */
 const joined = (settings: Options, ...more: string[]): string =>
   Object.entries(settings)
-    .flatMap(([name, value]) => (value === undefined ? [] : `${name}=${typeof value === 'boolean' ? Number(value) : value}`))
+    .flatMap(([name, value]) =>
+      value === undefined ? [] : `${name}=${typeof value === 'boolean' ? Number(value) : value}`,
+    )
     // x264 lets a switch stand with no value, and FFmpeg does not.
-    .concat(more.flatMap((text) => text.split(':')).flatMap((part) => (part ? (part.includes('=') ? part : `${part}=1`) : [])))
+    .concat(
+      more
+        .flatMap((text) => text.split(':'))
+        .flatMap((part) => (part ? (part.includes('=') ? part : `${part}=1`) : [])),
+    )
     .join(':');
 
 /** The plan for x264, in the stream format, the profile and the level that downstream wants. */
-function planH264(wanted: Structure, isByteStream: boolean, options: Options, settings: Options, text = ''): EncodePlan {
+function planH264(
+  wanted: Structure,
+  isByteStream: boolean,
+  options: Options,
+  settings: Options,
+  text = '',
+): EncodePlan {
   const profile = wanted.string('profile');
   const level = wanted.string('level');
   // Of several profiles, the best that the picture allows is x264's own choice, unless that is not among them.
@@ -36,7 +59,13 @@ function planH264(wanted: Structure, isByteStream: boolean, options: Options, se
   const chosen = profile ?? fallback;
   return {
     implementation: 'libx264',
-    options: { ...options, profile: PROFILES[chosen ?? ''], level, 'forced-idr': true, 'x264-params': joined({ annexb: isByteStream, ...settings }, text) },
+    options: {
+      ...options,
+      profile: PROFILES[chosen ?? ''],
+      level,
+      'forced-idr': true,
+      'x264-params': joined({ annexb: isByteStream, ...settings }, text),
+    },
     hasSeparateHeaders: !isByteStream,
     needsEvenSize: true,
     fields: { ...(chosen && { profile: chosen }), ...(level && { level }) },
@@ -44,7 +73,9 @@ function planH264(wanted: Structure, isByteStream: boolean, options: Options, se
 }
 
 const wantsByteStream = ({ wanted, isUnconstrained }: EncodeSituation, isPreferred: boolean): boolean =>
-  isUnconstrained || (isPreferred ? wanted.prefer({ 'stream-format': 'byte-stream' }) : wanted.fixate()).get('stream-format') === 'byte-stream';
+  isUnconstrained ||
+  (isPreferred ? wanted.prefer({ 'stream-format': 'byte-stream' }) : wanted.fixate()).get('stream-format') ===
+    'byte-stream';
 
 const flag = (doc: string, usual: boolean) => prop.boolean({ default: usual, doc });
 const count = (doc: string, usual: number, max: number, min = 0) => prop.uint({ min, max, default: usual, doc });
@@ -92,16 +123,36 @@ export class X264Enc extends PlanarEncoder.define({
       doc: 'What to hold steady: the bit rate, the quantizer or the quality',
     }),
     quantizer: count('The quantizer or the quality that pass holds; lower is better', 21, 50),
-    speedPreset: prop.enum({ values: ['None', ...PRESETS], default: 'medium', doc: 'How much time to spend for a smaller stream' }),
-    tune: prop.flags({ values: { stillimage: 1, fastdecode: 2, zerolatency: 4 }, default: [], doc: 'What to adapt the preset to' }),
-    psyTune: prop.enum({ values: ['none', 'film', 'animation', 'grain', 'psnr', 'ssim'], default: 'none', doc: 'The kind of picture, or the measure, to favour' }),
+    speedPreset: prop.enum({
+      values: ['None', ...PRESETS],
+      default: 'medium',
+      doc: 'How much time to spend for a smaller stream',
+    }),
+    tune: prop.flags({
+      values: { stillimage: 1, fastdecode: 2, zerolatency: 4 },
+      default: [],
+      doc: 'What to adapt the preset to',
+    }),
+    psyTune: prop.enum({
+      values: ['none', 'film', 'animation', 'grain', 'psnr', 'ssim'],
+      default: 'none',
+      doc: 'The kind of picture, or the measure, to favour',
+    }),
     keyIntMax: count('The most pictures from one key frame to the next; 0 leaves it to the preset', 0, 2 ** 31 - 1),
-    vbvBufCapacity: count('The size of the buffer of the decoder in milliseconds; 0 lets the rate swing freely', 600, 10000),
+    vbvBufCapacity: count(
+      'The size of the buffer of the decoder in milliseconds; 0 lets the rate swing freely',
+      600,
+      10000,
+    ),
     threads: count('How many threads encode; 0 picks a number', 0, 2 ** 31 - 1),
     byteStream: flag('Whether to prefer start codes to lengths, where downstream takes both', false),
     aud: flag('Whether each picture starts with a delimiter', true),
     optionString: prop.string({ default: '', doc: 'More settings for x264, as name=value with colons between' }),
-    analyse: prop.flags({ values: { i4x4: 1, i8x8: 2, p8x8: 0x10, p4x4: 0x20, b8x8: 0x100 }, default: [], doc: 'The partitions to try' }),
+    analyse: prop.flags({
+      values: { i4x4: 1, i8x8: 2, p8x8: 0x10, p4x4: 0x20, b8x8: 0x100 },
+      default: [],
+      doc: 'The partitions to try',
+    }),
     bAdapt: flag('Whether the number of B-frames follows the content', true),
     bPyramid: flag('Whether B-frames may be references', false),
     bframes: count('The most B-frames in a row; unless it is set, the preset decides', 0, 16),
@@ -122,7 +173,12 @@ export class X264Enc extends PlanarEncoder.define({
     slicedThreads: flag('Whether threads share each picture, which adds no delay', false),
     spsId: count('The number of the parameter sets', 0, 31),
     subme: count('How finely to refine motion', 1, 10, 1),
-    syncLookahead: prop.int({ min: -1, max: 250, default: -1, doc: 'How many pictures wait for the look-ahead thread; -1 picks a number' }),
+    syncLookahead: prop.int({
+      min: -1,
+      max: 250,
+      default: -1,
+      doc: 'How many pictures wait for the look-ahead thread; -1 picks a number',
+    }),
     trellis: flag('Whether to search for the best rounding of coefficients', true),
     weightb: flag('Whether B-frames weight their references', false),
   },
@@ -160,13 +216,22 @@ export class X264Enc extends PlanarEncoder.define({
       threads: props.threads,
       thread_type: props.tune.includes('zerolatency') ? 'slice' : undefined,
     };
-    return planH264(situation.wanted, wantsByteStream(situation, props.byteStream), options, settings, props.optionString);
+    return planH264(
+      situation.wanted,
+      wantsByteStream(situation, props.byteStream),
+      options,
+      settings,
+      props.optionString,
+    );
   }
 
   #rateOptions(): Options {
     const { pass, bitrate, quantizer, vbvBufCapacity } = this.props;
     if (pass === 'quant') return { qp: quantizer };
-    const buffer = vbvBufCapacity > 0 && { maxrate: bitrate * 1000, bufsize: Math.min(2 ** 31 - 1, bitrate * vbvBufCapacity) };
+    const buffer = vbvBufCapacity > 0 && {
+      maxrate: bitrate * 1000,
+      bufsize: Math.min(2 ** 31 - 1, bitrate * vbvBufCapacity),
+    };
     return { ...(pass === 'qual' ? { crf: quantizer } : { b: bitrate * 1000 }), ...buffer };
   }
 }
@@ -187,7 +252,11 @@ export class OpenH264Enc extends PlanarEncoder.define({
     bitrate: count('The bit rate in bit/s', 128_000, 2 ** 32 - 1),
     maxBitrate: count('The highest bit rate in bit/s; 0 is no limit', 0, 2 ** 32 - 1),
     gopSize: count('The most pictures from one key frame to the next; 0 is no limit', 90, 2 ** 32 - 1),
-    complexity: prop.enum({ values: ['low', 'medium', 'high'], default: 'medium', doc: 'How much time to spend for a better picture' }),
+    complexity: prop.enum({
+      values: ['low', 'medium', 'high'],
+      default: 'medium',
+      doc: 'How much time to spend for a better picture',
+    }),
     rateControl: prop.enum({
       values: { quality: 0, bitrate: 1, buffer: 2, off: -1 },
       default: 'quality',
@@ -231,19 +300,34 @@ export class X265Enc extends PlanarEncoder.define({
   ...encoding('video', 'hevc'),
   name: 'x265enc',
   example: 'videotestsrc num-buffers=10 ! x265enc speed-preset=ultrafast ! fakesink',
-  sinkCaps: rawVideoCaps(['I420', 'Y42B', 'Y444', 'I420_10LE', 'I422_10LE', 'Y444_10LE', 'I420_12LE']).replaceAll('=[1,', '=[16,'),
+  sinkCaps: rawVideoCaps(['I420', 'Y42B', 'Y444', 'I420_10LE', 'I422_10LE', 'Y444_10LE', 'I420_12LE']).replaceAll(
+    '=[1,',
+    '=[16,',
+  ),
   srcCaps: 'video/x-h265,stream-format=byte-stream,alignment=au',
   props: {
     bitrate: count('The bit rate in kbit/s', 2048, 102_400, 1),
     qp: prop.int({ min: -1, max: 51, default: -1, doc: 'A quantizer to hold in place of the bit rate; -1 is none' }),
-    keyIntMax: prop.int({ min: 0, default: 0, doc: 'The most pictures from one key frame to the next; 0 leaves it to the preset' }),
-    speedPreset: prop.enum({ values: ['No preset', ...PRESETS], default: 'medium', doc: 'How much time to spend for a smaller stream' }),
+    keyIntMax: prop.int({
+      min: 0,
+      default: 0,
+      doc: 'The most pictures from one key frame to the next; 0 leaves it to the preset',
+    }),
+    speedPreset: prop.enum({
+      values: ['No preset', ...PRESETS],
+      default: 'medium',
+      doc: 'How much time to spend for a smaller stream',
+    }),
     tune: prop.enum({
       values: ['No tunning', 'psnr', 'ssim', 'grain', 'zerolatency', 'fastdecode', 'animation'],
       default: 'ssim',
       doc: 'What to adapt the preset to',
     }),
-    logLevel: prop.enum({ values: { none: -1, error: 0, warning: 1, info: 2, debug: 3, full: 4 }, default: 'none', doc: 'How much x265 prints' }),
+    logLevel: prop.enum({
+      values: { none: -1, error: 0, warning: 1, info: 2, debug: 3, full: 4 },
+      default: 'none',
+      doc: 'How much x265 prints',
+    }),
     optionString: prop.string({ default: '', doc: 'More settings for x265, as name=value with colons between' }),
   },
 }) {
@@ -258,6 +342,12 @@ export class X265Enc extends PlanarEncoder.define({
       'forced-idr': true,
       'x265-params': joined(settings, optionString),
     };
-    return { implementation: 'libx265', options, hasSeparateHeaders: false, needsEvenSize: true, fields: { profile: wanted.string('profile') } };
+    return {
+      implementation: 'libx265',
+      options,
+      hasSeparateHeaders: false,
+      needsEvenSize: true,
+      fields: { profile: wanted.string('profile') },
+    };
   }
 }

@@ -4,7 +4,14 @@ import { type Declaration, Definition, type ElementClass, prop, Rank } from '../
 import { codecCaps } from '../../media/coded/codec-table.ts';
 import { rawVideoCaps, type VideoFormat } from '../../media/index.ts';
 import { AUDIO_DECODER, CodedDecoder, type Decoding, VIDEO_DECODER } from './coded-decoder.ts';
-import { CodedEncoder, type EncodePlan, type EncodeSituation, encoding, QUALITY_UNIT, soundCaps } from './coded-encoder.ts';
+import {
+  CodedEncoder,
+  type EncodePlan,
+  type EncodeSituation,
+  encoding,
+  QUALITY_UNIT,
+  soundCaps,
+} from './coded-encoder.ts';
 import { DECODERS, ENCODERS } from './libav-table.ts';
 
 /** GStreamer's names, where they are not FFmpeg's. */
@@ -23,9 +30,17 @@ abstract class LibavVideoDecoder extends CodedDecoder.define({
   ...VIDEO_DECODER,
   props: {
     maxThreads: prop.int({ min: 0, default: 0, doc: 'How many threads decode; 0 picks a number' }),
-    threadType: prop.flags({ values: { auto: 0, frame: 1, slice: 2 }, default: [], doc: 'Whether threads take whole pictures, which adds delay, or slices' }),
+    threadType: prop.flags({
+      values: { auto: 0, frame: 1, slice: 2 },
+      default: [],
+      doc: 'Whether threads take whole pictures, which adds delay, or slices',
+    }),
     outputCorrupt: prop.boolean({ default: true, doc: 'Whether to show pictures that refer to lost data' }),
-    lowres: prop.enum({ values: ['full', '1/2-size', '1/4-size'], default: 'full', doc: 'How much smaller to decode, where the codec can' }),
+    lowres: prop.enum({
+      values: ['full', '1/2-size', '1/4-size'],
+      default: 'full',
+      doc: 'How much smaller to decode, where the codec can',
+    }),
     skipFrame: prop.enum({
       values: { 'Skip nothing': 0, 'Skip B-frames': 1, 'Skip everything': 5 },
       unbuilt: { 'Skip IDCT/Dequantization': 2 },
@@ -57,9 +72,23 @@ abstract class LibavEncoder extends CodedEncoder.define({
     bitrate: number('The bit rate in bit/s; 0 leaves it to the codec'),
     compressionLevel: number('How much time to spend for a smaller stream; -1 leaves it to the codec', -1, -1),
     globalQuality: number('A quality to hold in place of the bit rate, in 118ths of a step; 0 is none'),
-    optionString: prop.string({ default: '', doc: 'Any other options of the encoder in FFmpeg, as name=value with colons between' }),
+    optionString: prop.string({
+      default: '',
+      doc: 'Any other options of the encoder in FFmpeg, as name=value with colons between',
+    }),
   },
-  ignored: ['debug', 'dump-separator', 'err-detect', 'export-side-data', 'max-pixels', 'max-samples', 'strict', 'compliance', 'thread-type', 'ticks-per-frame'],
+  ignored: [
+    'debug',
+    'dump-separator',
+    'err-detect',
+    'export-side-data',
+    'max-pixels',
+    'max-samples',
+    'strict',
+    'compliance',
+    'thread-type',
+    'ticks-per-frame',
+  ],
 }) {
   protected abstract readonly implementation: string;
 
@@ -70,7 +99,9 @@ abstract class LibavEncoder extends CodedEncoder.define({
 
   protected override plan(situation: EncodeSituation): EncodePlan {
     const { bitrate, compressionLevel, globalQuality, optionString } = this.props;
-    const typed = optionString.split(':').flatMap((part) => (part ? [[part.split('=')[0], part.slice(part.indexOf('=') + 1)]] : []));
+    const typed = optionString
+      .split(':')
+      .flatMap((part) => (part ? [[part.split('=')[0], part.slice(part.indexOf('=') + 1)]] : []));
     const options = {
       // WMA has no rate of its own to fall back on.
       b: bitrate || (this.implementation.startsWith('wma') ? 128_000 : undefined),
@@ -90,7 +121,12 @@ abstract class LibavVideoEncoder extends LibavEncoder.define({
   props: {
     gopSize: number('The most pictures from one key frame to the next', 12),
     maxBframes: number('The most B-frames in a row', 0, -1),
-    pass: prop.enum({ values: { cbr: 0, quant: 2 }, unbuilt: { pass1: 512, pass2: 1024 }, default: 'cbr', doc: 'Whether to hold the bit rate or the quantizer' }),
+    pass: prop.enum({
+      values: { cbr: 0, quant: 2 },
+      unbuilt: { pass1: 512, pass2: 1024 },
+      default: 'cbr',
+      doc: 'Whether to hold the bit rate or the quantizer',
+    }),
     quantizer: prop.number({ min: 0, max: 30, default: 0.01, doc: 'The quantizer for pass=quant; lower is better' }),
     qmin: number('The finest quantizer', 2, -1),
     qmax: number('The coarsest quantizer', 31, -1),
@@ -98,12 +134,17 @@ abstract class LibavVideoEncoder extends LibavEncoder.define({
     maxrate: number('The highest bit rate in bit/s; 0 is none'),
     bufsize: number('The size of the buffer of the decoder, in bits; 0 picks one'),
     trellis: number('Whether to search for the best rounding of coefficients'),
-    threads: prop.enum({ values: { auto: 0, unknown: 1 }, default: 'unknown', doc: 'Whether to use a thread for each core (auto), or one' }),
+    threads: prop.enum({
+      values: { auto: 0, unknown: 1 },
+      default: 'unknown',
+      doc: 'Whether to use a thread for each core (auto), or one',
+    }),
   },
   defaults: { bitrate: 200_000 },
 }) {
   protected override ownOptions({ wanted }: EncodeSituation): Options {
-    const { gopSize, maxBframes, pass, quantizer, qmin, qmax, minrate, maxrate, bufsize, trellis, threads } = this.props;
+    const { gopSize, maxBframes, pass, quantizer, qmin, qmax, minrate, maxrate, bufsize, trellis, threads } =
+      this.props;
     const variant = PRORES_PROFILES.indexOf(wanted.string('variant') ?? '');
     return {
       ...{ g: gopSize, bf: maxBframes, qmin, qmax, minrate, maxrate, bufsize: bufsize || maxrate, trellis },
@@ -132,7 +173,16 @@ function decoderOf([kind, implementation, codec, title, source]: (typeof DECODER
   });
 }
 
-function encoderOf([kind, implementation, codec, title, source, formats, rates, channels]: (typeof ENCODERS)[number]): ElementClass {
+function encoderOf([
+  kind,
+  implementation,
+  codec,
+  title,
+  source,
+  formats,
+  rates,
+  channels,
+]: (typeof ENCODERS)[number]): ElementClass {
   const name = `avenc_${implementation}`;
   const Base: abstract new (name?: string) => LibavEncoder = kind === 'video' ? LibavVideoEncoder : LibavAudioEncoder;
   class Encoder extends (Base as typeof LibavAudioEncoder) {
@@ -143,7 +193,8 @@ function encoderOf([kind, implementation, codec, title, source, formats, rates, 
     summary: `Encodes ${title}`,
     example: `${source} ! ${name} ! fakesink`,
     rank: Rank.secondary,
-    sinkCaps: kind === 'video' ? rawVideoCaps(formats.split(',') as VideoFormat[]) : soundCaps(formats, rates, channels),
+    sinkCaps:
+      kind === 'video' ? rawVideoCaps(formats.split(',') as VideoFormat[]) : soundCaps(formats, rates, channels),
     srcCaps: codecCaps(codec, kind),
   });
 }

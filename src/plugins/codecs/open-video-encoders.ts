@@ -8,14 +8,30 @@ import { PlanarEncoder } from './planar-encoder.ts';
 const MOST = 2 ** 31 - 1;
 
 const count = (doc: string, usual: number, max = MOST, min = 0) => prop.int({ min, max, default: usual, doc });
-const keyframeMode = prop.enum({ values: { auto: 1, disabled: 0 }, default: 'auto', doc: 'Whether key frames come unasked' });
+const keyframeMode = prop.enum({
+  values: { auto: 1, disabled: 0 },
+  default: 'auto',
+  doc: 'Whether key frames come unasked',
+});
 
 const VPX_PROPS = {
   targetBitrate: count('The bit rate in bit/s; 0 works it out from bits-per-pixel', 256_000),
-  bitsPerPixel: prop.number({ min: 0, default: 0.0434, doc: 'The bits for each pixel of each picture, when target-bitrate is 0' }),
-  endUsage: prop.enum({ values: ['vbr', 'cbr', 'cq'], default: 'vbr', doc: 'Whether the rate varies, is constant, or is a ceiling for cq-level' }),
+  bitsPerPixel: prop.number({
+    min: 0,
+    default: 0.0434,
+    doc: 'The bits for each pixel of each picture, when target-bitrate is 0',
+  }),
+  endUsage: prop.enum({
+    values: ['vbr', 'cbr', 'cq'],
+    default: 'vbr',
+    doc: 'Whether the rate varies, is constant, or is a ceiling for cq-level',
+  }),
   cqLevel: count('The quality for end-usage=cq; lower is better', 10, 63),
-  deadline: prop.int64({ min: 0, default: 1_000_000, doc: 'The microseconds to spend on a picture: 1 is real time, and 0 is no limit' }),
+  deadline: prop.int64({
+    min: 0,
+    default: 1_000_000,
+    doc: 'The microseconds to spend on a picture: 1 is real time, and 0 is no limit',
+  }),
   cpuUsed: count('How much quality to give up for speed', 0, 16, -16),
   keyframeMaxDist: count('The most pictures from one key frame to the next', 128),
   keyframeMode,
@@ -28,7 +44,11 @@ const VPX_PROPS = {
   bufferSize: count('The size of the buffer of the decoder, in milliseconds', 6000),
   bufferInitialSize: count('How full that buffer starts, in milliseconds', 4000),
   dropframeThreshold: count('How empty that buffer gets, in per cent, before pictures are dropped; 0 is never', 0, 100),
-  errorResilient: prop.flags({ values: { default: 1, partitions: 2 }, default: [], doc: 'How to bear the loss of packets' }),
+  errorResilient: prop.flags({
+    values: { default: 1, partitions: 2 },
+    default: [],
+    doc: 'How to bear the loss of packets',
+  }),
   autoAltRef: prop.boolean({ default: false, doc: 'Whether to make hidden pictures to refer to' }),
   arnrMaxframes: count('How many pictures are blended into a hidden one', 0, 15),
   arnrStrength: count('How strongly they are blended', 3, 6),
@@ -36,23 +56,41 @@ const VPX_PROPS = {
   noiseSensitivity: count('How strongly to remove noise', 0, 6),
   sharpness: count('How little to smooth the edges of blocks', 0, 7),
   staticThreshold: count('The change below which a block is skipped', 1),
-  tokenPartitions: prop.enum({ values: ['1', '2', '4', '8'], default: '1', doc: 'Into how many parts VP8 splits its coefficients' }),
+  tokenPartitions: prop.enum({
+    values: ['1', '2', '4', '8'],
+    default: '1',
+    doc: 'Into how many parts VP8 splits its coefficients',
+  }),
   tuning: prop.enum({ values: ['psnr', 'ssim'], default: 'psnr', doc: 'The measure to favour' }),
 };
 
 const VPX_OTHERS = {
-  ignored: ['arnr-type', 'buffer-optimal-size', 'multipass-cache-file', 'resize-down-threshold', 'resize-up-threshold', 'timebase'],
+  ignored: [
+    'arnr-type',
+    'buffer-optimal-size',
+    'multipass-cache-file',
+    'resize-down-threshold',
+    'resize-up-threshold',
+    'timebase',
+  ],
   unbuilt: [
     ...['horizontal-scaling-mode', 'vertical-scaling-mode', 'multipass-mode', 'resize-allowed'],
     ...['bias', 'maxsection', 'minsection'].map((name) => `twopass-vbr-${name}`),
-    ...['layer-flags', 'layer-id', 'layer-sync-flags', 'number-layers', 'periodicity', 'rate-decimator', 'target-bitrate'].map(
-      (name) => `temporal-scalability-${name}`,
-    ),
+    ...[
+      'layer-flags',
+      'layer-id',
+      'layer-sync-flags',
+      'number-layers',
+      'periodicity',
+      'rate-decimator',
+      'target-bitrate',
+    ].map((name) => `temporal-scalability-${name}`),
   ],
 };
 
 function vpxOptions(props: PropValues<typeof VPX_PROPS>, input: Structure): Options {
-  const pixelRate = (input.number('width') ?? 0) * (input.number('height') ?? 0) * (Number(input.fraction('framerate')) || 30);
+  const pixelRate =
+    (input.number('width') ?? 0) * (input.number('height') ?? 0) * (Number(input.fraction('framerate')) || 30);
   const bitrate = props.targetBitrate || Math.min(MOST, Math.round(pixelRate * props.bitsPerPixel));
   const bits = (milliseconds: number): number => Math.min(MOST, Math.round((bitrate * milliseconds) / 1000));
   const constant = props.endUsage === 'cbr' ? bitrate : undefined;
@@ -60,7 +98,8 @@ function vpxOptions(props: PropValues<typeof VPX_PROPS>, input: Structure): Opti
     b: bitrate,
     minrate: constant,
     maxrate: constant,
-    crf: props.endUsage === 'cq' ? Math.max(props.minQuantizer, Math.min(props.maxQuantizer, props.cqLevel)) : undefined,
+    crf:
+      props.endUsage === 'cq' ? Math.max(props.minQuantizer, Math.min(props.maxQuantizer, props.cqLevel)) : undefined,
     bufsize: bits(props.bufferSize),
     rc_init_occupancy: bits(props.bufferInitialSize),
     deadline: Math.min(MOST, props.deadline),
@@ -94,7 +133,10 @@ export class Vp8Enc extends PlanarEncoder.define({
 }) {
   protected override plan({ input }: EncodeSituation): EncodePlan {
     const { props } = this;
-    return { implementation: 'libvpx', options: { ...vpxOptions(props, input), 'cpu-used': props.cpuUsed, slices: props.tokenPartitions } };
+    return {
+      implementation: 'libvpx',
+      options: { ...vpxOptions(props, input), 'cpu-used': props.cpuUsed, slices: props.tokenPartitions },
+    };
   }
 }
 
@@ -139,7 +181,15 @@ export class Vp9Enc extends PlanarEncoder.define({
 /** Encodes AV1 with SVT-AV1. */
 export class Av1Enc extends PlanarEncoder.define({
   ...encoding('video', 'av1', {
-    ignored: ['buf-initial-sz', 'buf-optimal-sz', 'buf-sz', 'lag-in-frames', 'overshoot-pct', 'undershoot-pct', 'row-mt'],
+    ignored: [
+      'buf-initial-sz',
+      'buf-optimal-sz',
+      'buf-sz',
+      'lag-in-frames',
+      'overshoot-pct',
+      'undershoot-pct',
+      'row-mt',
+    ],
     unbuilt: [
       ...['drop-frame', 'enc-pass', 'resize-denominator', 'resize-kf-denominator', 'resize-mode'],
       ...['denominator', 'kf-denominator', 'kf-qthresh', 'mode', 'qthresh'].map((name) => `superres-${name}`),
@@ -151,9 +201,17 @@ export class Av1Enc extends PlanarEncoder.define({
   srcCaps: 'video/x-av1,stream-format=obu-stream,alignment=tu',
   props: {
     targetBitrate: count('The bit rate in kbit/s', 256, 100_000, 1),
-    endUsage: prop.enum({ values: ['vbr', 'cbr', 'cq', 'q'], default: 'vbr', doc: 'Whether to hold the rate, or the quality midway between the quantizers' }),
+    endUsage: prop.enum({
+      values: ['vbr', 'cbr', 'cq', 'q'],
+      default: 'vbr',
+      doc: 'Whether to hold the rate, or the quality midway between the quantizers',
+    }),
     cpuUsed: count('How much quality to give up for speed', 0, 10),
-    usageProfile: prop.enum({ values: ['good-quality', 'realtime', 'all-intra'], default: 'good-quality', doc: 'Whether pictures may be reordered, come at once, or are all key frames' }),
+    usageProfile: prop.enum({
+      values: ['good-quality', 'realtime', 'all-intra'],
+      default: 'good-quality',
+      doc: 'Whether pictures may be reordered, come at once, or are all key frames',
+    }),
     keyframeMaxDist: count('The most pictures from one key frame to the next', 30),
     keyframeMode,
     minQuantizer: count('The finest quantizer', 0, 63),
@@ -164,8 +222,10 @@ export class Av1Enc extends PlanarEncoder.define({
   },
 }) {
   protected override plan(): EncodePlan {
-    const { targetBitrate, endUsage, cpuUsed, usageProfile, keyframeMaxDist, minQuantizer, maxQuantizer, threads } = this.props;
-    const distance = usageProfile === 'all-intra' ? 1 : this.props.keyframeMode === 'auto' ? Math.max(1, keyframeMaxDist) : 2 ** 20;
+    const { targetBitrate, endUsage, cpuUsed, usageProfile, keyframeMaxDist, minQuantizer, maxQuantizer, threads } =
+      this.props;
+    const distance =
+      usageProfile === 'all-intra' ? 1 : this.props.keyframeMode === 'auto' ? Math.max(1, keyframeMaxDist) : 2 ** 20;
     // SVT-AV1 holds a constant rate only without reordering, and a varying one only with it.
     const isPrompt = usageProfile === 'realtime' || endUsage === 'cbr';
     const holdsQuality = endUsage === 'cq' || endUsage === 'q' || distance === 1;
@@ -197,7 +257,10 @@ export class TheoraEnc extends PlanarEncoder.define({
   props: {
     bitrate: count('The bit rate in kbit/s; 0 holds quality instead', 0, 2 ** 24 - 1),
     quality: count('The quality; higher is better', 48, 63),
-    keyframeAuto: prop.boolean({ default: true, doc: 'Whether keyframe-force, and not keyframe-freq, spaces key frames' }),
+    keyframeAuto: prop.boolean({
+      default: true,
+      doc: 'Whether keyframe-force, and not keyframe-freq, spaces key frames',
+    }),
     keyframeForce: count('The most pictures from one key frame to the next', 64, 32768, 1),
     keyframeFreq: count('The same, when keyframe-auto is off', 64, 32768, 1),
     speedLevel: count('How much quality to give up for speed', 1, 3),
@@ -206,7 +269,13 @@ export class TheoraEnc extends PlanarEncoder.define({
   protected override plan(): EncodePlan {
     const { bitrate, quality, keyframeAuto, keyframeForce, keyframeFreq, speedLevel } = this.props;
     // FFmpeg's scale of quality for Theora runs to 10.
-    const rate = bitrate > 0 ? { b: bitrate * 1000 } : { flags: '+qscale', global_quality: Math.ceil((quality / 6.3) * QUALITY_UNIT) };
-    return { implementation: 'libtheora', options: { ...rate, g: keyframeAuto ? keyframeForce : keyframeFreq, speed_level: speedLevel } };
+    const rate =
+      bitrate > 0
+        ? { b: bitrate * 1000 }
+        : { flags: '+qscale', global_quality: Math.ceil((quality / 6.3) * QUALITY_UNIT) };
+    return {
+      implementation: 'libtheora',
+      options: { ...rate, g: keyframeAuto ? keyframeForce : keyframeFreq, speed_level: speedLevel },
+    };
   }
 }

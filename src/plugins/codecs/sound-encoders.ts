@@ -1,14 +1,16 @@
 import { prop } from '../../core/index.ts';
 import { encoder, encoding, QUALITY_UNIT, soundCaps } from './coded-encoder.ts';
 
-const example = (name: string, muxer = ''): string => `audiotestsrc num-buffers=30 ! ${name} ! ${muxer && `${muxer} ! `}fakesink`;
+const example = (name: string, muxer = ''): string =>
+  `audiotestsrc num-buffers=30 ! ${name} ! ${muxer && `${muxer} ! `}fakesink`;
 
 /** The highest frequency of each of Opus's bandwidths. */
 const CUTOFFS = { narrowband: 4000, mediumband: 6000, wideband: 8000, superwideband: 12000, fullband: 20000, auto: 0 };
 /** The most that FFmpeg lets libopus spend on one channel, in bit/s. */
 const MOST_OPUS_BITS = 256_000;
 
-const vorbisRate = (doc: string) => prop.int({ min: -1, max: 250_001, default: -1, doc: `${doc} in bit/s; -1 is none` });
+const vorbisRate = (doc: string) =>
+  prop.int({ min: -1, max: 250_001, default: -1, doc: `${doc} in bit/s; -1 is none` });
 const positive = (value: number): number | undefined => (value > 0 ? value : undefined);
 
 const companding = <const N extends string>(name: N, codec: string) =>
@@ -29,14 +31,33 @@ export const soundEncoders = [
     sinkCaps: `${soundCaps('S16LE,F32LE', '48000')}; ${soundCaps('S16LE,F32LE', '{24000,16000,12000,8000}')}`,
     props: {
       bitrate: prop.int({ min: 4000, max: 650_000, default: 64000, doc: 'The bit rate in bit/s' }),
-      bitrateType: prop.enum({ values: ['cbr', 'vbr', 'constrained-vbr'], default: 'constrained-vbr', doc: 'How freely the rate varies' }),
-      audioType: prop.enum({ values: { generic: 2049, voice: 2048, 'restricted-lowdelay': 2051 }, default: 'generic', doc: 'The kind of sound to favour' }),
+      bitrateType: prop.enum({
+        values: ['cbr', 'vbr', 'constrained-vbr'],
+        default: 'constrained-vbr',
+        doc: 'How freely the rate varies',
+      }),
+      audioType: prop.enum({
+        values: { generic: 2049, voice: 2048, 'restricted-lowdelay': 2051 },
+        default: 'generic',
+        doc: 'The kind of sound to favour',
+      }),
       bandwidth: prop.enum({
-        values: { narrowband: 1101, mediumband: 1102, wideband: 1103, superwideband: 1104, fullband: 1105, auto: -1000 },
+        values: {
+          narrowband: 1101,
+          mediumband: 1102,
+          wideband: 1103,
+          superwideband: 1104,
+          fullband: 1105,
+          auto: -1000,
+        },
         default: 'fullband',
         doc: 'The most of the spectrum to keep',
       }),
-      frameSize: prop.enum({ values: { '2.5': 2, '5': 5, '10': 10, '20': 20, '40': 40, '60': 60 }, default: '20', doc: 'The milliseconds in a packet' }),
+      frameSize: prop.enum({
+        values: { '2.5': 2, '5': 5, '10': 10, '20': 20, '40': 40, '60': 60 },
+        default: '20',
+        doc: 'The milliseconds in a packet',
+      }),
       complexity: prop.int({ min: 0, max: 10, default: 10, doc: 'How much time to spend for better sound' }),
       dtx: prop.boolean({ default: false, doc: 'Whether silence is sent as almost nothing' }),
       inbandFec: prop.boolean({ default: false, doc: 'Whether each packet holds a rough copy of the one before' }),
@@ -63,17 +84,27 @@ export const soundEncoders = [
     example: example('vorbisenc', 'oggmux'),
     sinkCaps: soundCaps('F32LE,S16LE', '[1,200000]', '[1,64]'),
     props: {
-      quality: prop.number({ min: -0.1, max: 1, default: 0.3, doc: 'The quality, when no bit rate is set; higher is better' }),
+      quality: prop.number({
+        min: -0.1,
+        max: 1,
+        default: 0.3,
+        doc: 'The quality, when no bit rate is set; higher is better',
+      }),
       bitrate: vorbisRate('The average bit rate'),
       minBitrate: vorbisRate('The lowest bit rate'),
       maxBitrate: vorbisRate('The highest bit rate'),
-      managed: prop.boolean({ default: false, doc: 'Whether bitrate is also the lowest and the highest, where those are not set' }),
+      managed: prop.boolean({
+        default: false,
+        doc: 'Whether bitrate is also the lowest and the highest, where those are not set',
+      }),
     },
     plan: ({ quality, bitrate, minBitrate, maxBitrate, managed }) => {
       const bound = managed ? positive(bitrate) : undefined;
       const [minrate = bound, maxrate = bound] = [positive(minBitrate), positive(maxBitrate)];
       const b = positive(bitrate) ?? (minrate && maxrate ? Math.round((minrate + maxrate) / 2) : (maxrate ?? minrate));
-      const options = b ? { b, minrate, maxrate } : { flags: '+qscale', global_quality: Math.round(quality * 10 * QUALITY_UNIT) };
+      const options = b
+        ? { b, minrate, maxrate }
+        : { flags: '+qscale', global_quality: Math.round(quality * 10 * QUALITY_UNIT) };
       return { implementation: 'libvorbis', options };
     },
   }),
@@ -83,17 +114,27 @@ export const soundEncoders = [
     example: example('lamemp3enc target=bitrate bitrate=128'),
     sinkCaps: soundCaps('S16LE,F32LE', '{8000,11025,12000,16000,22050,24000,32000,44100,48000}', '[1,2]'),
     props: {
-      target: prop.enum({ values: ['quality', 'bitrate'], default: 'quality', doc: 'Which of those two properties to obey' }),
+      target: prop.enum({
+        values: ['quality', 'bitrate'],
+        default: 'quality',
+        doc: 'Which of those two properties to obey',
+      }),
       quality: prop.number({ min: 0, max: 9.999, default: 4, doc: 'The quality; lower is better' }),
       bitrate: prop.int({ min: 8, max: 320, default: 128, doc: 'The bit rate in kbit/s' }),
       cbr: prop.boolean({ default: false, doc: 'Whether that rate is constant, and not an average' }),
-      encodingEngineQuality: prop.enum({ values: ['fast', 'standard', 'high'], default: 'standard', doc: 'How much time to spend for better sound' }),
+      encodingEngineQuality: prop.enum({
+        values: ['fast', 'standard', 'high'],
+        default: 'standard',
+        doc: 'How much time to spend for better sound',
+      }),
       mono: prop.boolean({ default: false, doc: 'Whether to mix the channels into one' }),
     },
     plan: ({ target, quality, bitrate, cbr, encodingEngineQuality, mono }) => ({
       implementation: 'libmp3lame',
       options: {
-        ...(target === 'bitrate' ? { b: bitrate * 1000, abr: !cbr } : { flags: '+qscale', global_quality: Math.round(quality * QUALITY_UNIT) }),
+        ...(target === 'bitrate'
+          ? { b: bitrate * 1000, abr: !cbr }
+          : { flags: '+qscale', global_quality: Math.round(quality * QUALITY_UNIT) }),
         compression_level: { fast: 7, standard: undefined, high: 2 }[encodingEngineQuality],
       },
       channels: mono ? 1 : undefined,
@@ -109,7 +150,12 @@ export const soundEncoders = [
     sinkCaps: soundCaps('S16LE,F32LE', '{16000,22050,24000,32000,44100,48000}', '[1,2]'),
     props: {
       bitrate: prop.int({ min: 8, max: 384, default: 192, doc: 'The bit rate in kbit/s; at most 160 below 32 kHz' }),
-      mode: prop.enum({ values: { auto: -1, stereo: 0, joint: 1, mono: 3 }, unbuilt: { dual: 2 }, default: 'joint', doc: 'Mono mixes the channels into one; the others keep both whole' }),
+      mode: prop.enum({
+        values: { auto: -1, stereo: 0, joint: 1, mono: 3 },
+        unbuilt: { dual: 2 },
+        default: 'joint',
+        doc: 'Mono mixes the channels into one; the others keep both whole',
+      }),
     },
     plan: ({ bitrate, mode }, { input }) => ({
       implementation: 'mp2',

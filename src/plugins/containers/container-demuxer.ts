@@ -1,4 +1,10 @@
-import { type ContainerName, type ContainerReader, containerBackend, type StoredPacket, type StoredStream } from '../../backends/containers.ts';
+import {
+  type ContainerName,
+  type ContainerReader,
+  containerBackend,
+  type StoredPacket,
+  type StoredStream,
+} from '../../backends/containers.ts';
 import { type ByteInput, Demuxer, type Packet, type PacketReader, type StreamInfo } from '../../base/index.ts';
 import { after, type MaybePromise, MediaBuffer, TagList, type Toc } from '../../core/index.ts';
 import { codecTitle } from '../../media/coded/codec-table.ts';
@@ -64,7 +70,9 @@ class StoredPackets implements PacketReader {
       const { kind, codec, bitrate } = format;
       const facts = new TagList({ [`${kind}-codec`]: codecTitle(codec), bitrate, 'image-orientation': orientation });
       const name = this.#demuxing.padName?.(stream, this.streams.length);
-      const padName = this.streams.some((other) => other.padName === name) ? name && `${name}_${this.streams.length}` : name;
+      const padName = this.streams.some((other) => other.padName === name)
+        ? name && `${name}_${this.streams.length}`
+        : name;
       this.streams.push({ kind, caps: capsOfFormat(format), tags: tagsOfMetadata(metadata).merge(facts), padName });
     }
   }

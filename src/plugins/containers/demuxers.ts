@@ -2,7 +2,10 @@ import { type Declaration, type ElementClass, type PadDeclaration, Rank } from '
 import { ContainerDemuxer, type Demuxing } from './container-demuxer.ts';
 
 type DemuxerRow<N extends string> = Demuxing &
-  Pick<Declaration, 'sinkCaps' | 'example' | 'rank' | 'ignored' | 'unbuilt'> & { name: N; padNames?: readonly string[] };
+  Pick<Declaration, 'sinkCaps' | 'example' | 'rank' | 'ignored' | 'unbuilt'> & {
+    name: N;
+    padNames?: readonly string[];
+  };
 
 const hex = (value: number, digits: number): string => value.toString(16).padStart(digits, '0');
 
@@ -10,7 +13,12 @@ function demuxer<const N extends string>(row: DemuxerRow<N>): ElementClass<Conta
   const { padNames = ['video_%u', 'audio_%u', 'subtitle_%u'], title } = row;
   const pad: PadDeclaration = { direction: 'src', presence: 'sometimes' };
   const pads = Object.fromEntries(padNames.map((name) => [name, pad]));
-  return class extends ContainerDemuxer.define({ rank: Rank.primary, summary: `Reads the streams of ${title}`, pads, ...row }) {
+  return class extends ContainerDemuxer.define({
+    rank: Rank.primary,
+    summary: `Reads the streams of ${title}`,
+    pads,
+    ...row,
+  }) {
     protected readonly demuxing = row;
   };
 }

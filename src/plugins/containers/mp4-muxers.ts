@@ -11,15 +11,25 @@ const subtitles = inputPad(capsOfCodecs('subtitle', 'subrip'));
 /** What the muxers of MP4's family share. */
 abstract class IsoMuxer extends Muxer.define({
   props: {
-    faststart: prop.boolean({ default: false, doc: 'Whether to put the index first, so that the file plays while it downloads' }),
-    fragmentDuration: prop.uint({ default: 0, doc: 'The length of each fragment in milliseconds; 0 fragments only where it must' }),
+    faststart: prop.boolean({
+      default: false,
+      doc: 'Whether to put the index first, so that the file plays while it downloads',
+    }),
+    fragmentDuration: prop.uint({
+      default: 0,
+      doc: 'The length of each fragment in milliseconds; 0 fragments only where it must',
+    }),
     fragmentMode: prop.enum({
       values: ['dash-or-mss', 'first-moov-then-finalise'],
       default: 'dash-or-mss',
       doc: 'Whether fragments stay, or become an ordinary file at the end',
     }),
     streamable: prop.boolean({ default: false, doc: 'Whether a fragmented file is written without ever going back' }),
-    movieTimescale: prop.uint({ default: 0, max: 2 ** 31 - 1, doc: 'The units a second of the whole movie; 0 picks them' }),
+    movieTimescale: prop.uint({
+      default: 0,
+      max: 2 ** 31 - 1,
+      doc: 'The units a second of the whole movie; 0 picks them',
+    }),
     trakTimescale: prop.uint({ default: 0, max: 2 ** 31 - 1, doc: 'The units a second of video tracks; 0 picks them' }),
   },
   ignored: [
@@ -44,10 +54,20 @@ abstract class IsoMuxer extends Muxer.define({
     const options = { movie_timescale: movieTimescale || soundRate };
     const isWhole = fragmentDuration === 0 && (faststart || (isSeekable && !isLive));
     if (isWhole) return { container, options, isIndexFirst: faststart };
-    const isFinalised = isSeekable && (fragmentDuration === 0 || (fragmentMode === 'first-moov-then-finalise' && !streamable));
+    const isFinalised =
+      isSeekable && (fragmentDuration === 0 || (fragmentMode === 'first-moov-then-finalise' && !streamable));
     const microseconds = Math.min(2 ** 31 - 1, (fragmentDuration || USUAL_FRAGMENT) * 1000);
-    const flags = [isFinalised ? 'hybrid_fragmented' : 'empty_moov', 'delay_moov', 'default_base_moof', ...(hasVideo ? ['frag_keyframe'] : [])];
-    const fragments = { movflags: flags.join('+'), frag_duration: microseconds, min_frag_duration: Math.floor(microseconds / 2) };
+    const flags = [
+      isFinalised ? 'hybrid_fragmented' : 'empty_moov',
+      'delay_moov',
+      'default_base_moof',
+      ...(hasVideo ? ['frag_keyframe'] : []),
+    ];
+    const fragments = {
+      movflags: flags.join('+'),
+      frag_duration: microseconds,
+      min_frag_duration: Math.floor(microseconds / 2),
+    };
     return { container, options: { ...options, ...fragments }, isStreamable: !isFinalised };
   }
 }
@@ -77,10 +97,18 @@ export class QtMux extends IsoMuxer.define({
   srcCaps: 'video/quicktime,variant=apple',
   pads: {
     'video_%u': inputPad(
-      capsOfCodecs('video', 'h264 hevc mpeg4 mpeg2video h263 prores dnxhd mjpeg png qtrle cinepak dvvideo', 'video/x-raw,format=UYVY'),
+      capsOfCodecs(
+        'video',
+        'h264 hevc mpeg4 mpeg2video h263 prores dnxhd mjpeg png qtrle cinepak dvvideo',
+        'video/x-raw,format=UYVY',
+      ),
     ),
     'audio_%u': inputPad(
-      capsOfCodecs('audio', 'aac mp3 mp2 alac ac3 eac3 pcm_alaw pcm_mulaw adpcm_ima_qt', pcmCaps('S16LE,S16BE,S24LE,S24BE,S32LE,S32BE,F32LE,F32BE,U8')),
+      capsOfCodecs(
+        'audio',
+        'aac mp3 mp2 alac ac3 eac3 pcm_alaw pcm_mulaw adpcm_ima_qt',
+        pcmCaps('S16LE,S16BE,S24LE,S24BE,S32LE,S32BE,F32LE,F32BE,U8'),
+      ),
     ),
     'subtitle_%u': subtitles,
   },

@@ -23,13 +23,29 @@ export class MpegTsMux extends Muxer.define({
   srcCaps: 'video/mpegts,systemstream=true,packetsize={188,192}',
   pads: {
     'sink_%d': inputPad(
-      capsOfCodecs('video', 'h264-bytes-first hevc-bytes-first mpeg2video mpeg1video mpeg4', capsOfCodecs('audio', 'aac-adts-first aac_latm mp3 mp2 ac3 eac3 dts opus')),
+      capsOfCodecs(
+        'video',
+        'h264-bytes-first hevc-bytes-first mpeg2video mpeg1video mpeg4',
+        capsOfCodecs('audio', 'aac-adts-first aac_latm mp3 mp2 ac3 eac3 dts opus'),
+      ),
     ),
   },
   props: {
-    alignment: prop.int({ min: -1, default: -1, doc: 'The most packets in one buffer, such as 7 for UDP; 0 and -1 are no limit' }),
-    bitrate: prop.uint64({ default: 0, max: 2 ** 31 - 1, doc: 'A constant rate to pad the stream to, in bits a second; 0 is none' }),
-    m2tsMode: prop.boolean({ name: 'm2ts-mode', default: false, doc: 'Whether to write the 192-byte packets of Blu-ray' }),
+    alignment: prop.int({
+      min: -1,
+      default: -1,
+      doc: 'The most packets in one buffer, such as 7 for UDP; 0 and -1 are no limit',
+    }),
+    bitrate: prop.uint64({
+      default: 0,
+      max: 2 ** 31 - 1,
+      doc: 'A constant rate to pad the stream to, in bits a second; 0 is none',
+    }),
+    m2tsMode: prop.boolean({
+      name: 'm2ts-mode',
+      default: false,
+      doc: 'Whether to write the 192-byte packets of Blu-ray',
+    }),
     patInterval: interval('program association tables', 9000),
     pmtInterval: interval('program maps', 9000),
     siInterval: interval('service descriptions', 9000),
@@ -78,7 +94,11 @@ export class MpegPsMux extends Muxer.define({
   summary: 'Writes an MPEG-2 program stream',
   example: 'videotestsrc num-buffers=30 ! avenc_mpeg2video ! mpegpsmux ! fakesink',
   srcCaps: 'video/mpeg,mpegversion=2,systemstream=true',
-  pads: { 'sink_%u': inputPad(capsOfCodecs('video', 'mpeg2video mpeg1video mpeg4 h264-bytes', capsOfCodecs('audio', 'mp2 mp3 ac3'))) },
+  pads: {
+    'sink_%u': inputPad(
+      capsOfCodecs('video', 'mpeg2video mpeg1video mpeg4 h264-bytes', capsOfCodecs('audio', 'mp2 mp3 ac3')),
+    ),
+  },
   unbuilt: ['aggregate-gops'],
 }) {
   protected override plan(): MuxPlan {

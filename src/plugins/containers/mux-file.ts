@@ -56,7 +56,10 @@ export class MuxFile {
   }
 
   #write(track: MuxTrack, packet: MuxPacket): MaybePromise<Piece[]> {
-    const own = { isKey: track === this.#lead && !(packet.flags & BufferFlag.deltaUnit), time: Math.max(0, packet.pts) };
+    const own = {
+      isKey: track === this.#lead && !(packet.flags & BufferFlag.deltaUnit),
+      time: Math.max(0, packet.pts),
+    };
     packet.stream = this.tracks.indexOf(track);
     packet.dts = (packet.dts ?? packet.pts) + this.shift;
     packet.pts += this.shift;
@@ -65,7 +68,12 @@ export class MuxFile {
       this.#opener ??= own;
       const { isKey, time } = this.#isClustered ? this.#opener : own;
       if (chunks.length > 0) this.#opener = own;
-      return chunks.map(({ offset, bytes }, i) => ({ offset, bytes, time, flags: isKey && i === 0 ? 0 : BufferFlag.deltaUnit }));
+      return chunks.map(({ offset, bytes }, i) => ({
+        offset,
+        bytes,
+        time,
+        flags: isKey && i === 0 ? 0 : BufferFlag.deltaUnit,
+      }));
     });
   }
 }

@@ -1,6 +1,15 @@
 import type { StoredPacket, WrittenStream } from '../../backends/containers.ts';
 import type { AggregatorInput } from '../../base/index.ts';
-import { BufferFlag, type Caps, Fifo, type MediaBuffer, MillraceError, SECOND, scale, type TagList } from '../../core/index.ts';
+import {
+  BufferFlag,
+  type Caps,
+  Fifo,
+  type MediaBuffer,
+  MillraceError,
+  SECOND,
+  scale,
+  type TagList,
+} from '../../core/index.ts';
 import { joinBytes } from '../../media/coded/bytes.ts';
 import { type CodedFormat, formatOfCaps } from '../../media/coded/coded-format.ts';
 import { headersIn } from '../../media/coded/in-band.ts';
@@ -57,9 +66,13 @@ export class MuxTrack {
     const extradata = first && !hasHeadersInBand ? headersIn(format, first.data) : format.extradata;
     const skipped = format.codec === 'opus' && extradata ? extradata[10] + 256 * extradata[11] : undefined;
     if (format.kind === 'video' && !hasHeadersInBand && !(format.width && format.height)) {
-      throw new MillraceError('not-negotiated', `${this.input.pad} needs the size of the picture, and its caps are ${this.#caps}`, {
-        hint: 'add a parser, such as h264parse, before the muxer',
-      });
+      throw new MillraceError(
+        'not-negotiated',
+        `${this.input.pad} needs the size of the picture, and its caps are ${this.#caps}`,
+        {
+          hint: 'add a parser, such as h264parse, before the muxer',
+        },
+      );
     }
     return { format: { ...format, extradata }, tags, delay: skipped ?? first?.clip?.start ?? 0 };
   }
@@ -107,7 +120,9 @@ export class MuxTrack {
   #change(caps: Caps): CodedFormat | undefined {
     const [old, format] = [this.#format, formatOfCaps(caps)];
     const isResized = format.width !== old.width || format.height !== old.height || format.fourcc !== old.fourcc;
-    const isOther = format.codec !== old.codec || (this.#raw && (isResized || format.rate !== old.rate || format.channels !== old.channels));
+    const isOther =
+      format.codec !== old.codec ||
+      (this.#raw && (isResized || format.rate !== old.rate || format.channels !== old.channels));
     if (isOther) {
       throw new MillraceError('not-negotiated', `${this.input.pad} cannot change its format in the middle of a file`, {
         details: [`from ${this.#caps}`, `to ${caps}`],

@@ -120,7 +120,8 @@ export abstract class Muxer extends Aggregator.define({ klass: 'Codec/Muxer', ne
   protected override async finish(): Promise<Flow> {
     const isEmpty = !this.#file && !this.#hasData;
     // A clean end with no data still makes a file, if the container can be one with nothing in it.
-    if (isEmpty && !this.isInterrupted && this.inputs.some(({ caps }) => caps)) await this.#start().catch(() => this.#close());
+    if (isEmpty && !this.isInterrupted && this.inputs.some(({ caps }) => caps))
+      await this.#start().catch(() => this.#close());
     const file = this.#file;
     if (!file) return 'ok';
     try {
@@ -219,7 +220,12 @@ export abstract class Muxer extends Aggregator.define({ klass: 'Codec/Muxer', ne
     const seeking = await this.srcPad.peerQuery({ type: 'seeking', format: 'bytes' });
     const hasVideo = tracks.some(({ format }) => format.kind === 'video');
     const soundRate = tracks.find(({ format }) => format.rate)?.format.rate;
-    const plan = this.plan({ isSeekable: seeking?.isSeekable ?? false, isLive: this.hasLiveInput, hasVideo, soundRate });
+    const plan = this.plan({
+      isSeekable: seeking?.isSeekable ?? false,
+      isLive: this.hasLiveInput,
+      hasVideo,
+      soundRate,
+    });
     const { container, options = {}, isIndexFirst } = plan;
     const isSeekable = !plan.isStreamable && (seeking?.isSeekable ?? false);
     this.#plan = plan;
@@ -230,7 +236,9 @@ export abstract class Muxer extends Aggregator.define({ klass: 'Codec/Muxer', ne
     });
     const { segment } = tracks[0].input;
     const length = segment.stop === undefined ? Number.POSITIVE_INFINITY : segment.stop - segment.start;
-    const chapters = chaptersOf(this.toc ?? this.#streamToc, (time) => Math.max(0, Math.min(length, time - (this.toc ? 0 : segment.time))));
+    const chapters = chaptersOf(this.toc ?? this.#streamToc, (time) =>
+      Math.max(0, Math.min(length, time - (this.toc ? 0 : segment.time))),
+    );
     const tags = this.#tags.ofFile(this.tagSetter, this.#hasTrackTitles);
     const isPrompt = this.hasLiveInput || !isSeekable;
     const request = { container, streams, tags, chapters, options, isSeekable, isPrompt, isIndexFirst };
@@ -247,7 +255,9 @@ export abstract class Muxer extends Aggregator.define({ klass: 'Codec/Muxer', ne
     this.#offset = 0;
     this.segment = new Segment({ format: 'bytes' });
     const streamheader = isSeekable || header.length === 0 ? undefined : header.map(({ bytes }) => bytes.slice());
-    return ifOk(this.setCaps(this.#outputCaps(hasVideo).with({ ...plan.fields, streamheader })), () => this.#pushPieces(header));
+    return ifOk(this.setCaps(this.#outputCaps(hasVideo).with({ ...plan.fields, streamheader })), () =>
+      this.#pushPieces(header),
+    );
   }
 
   #outputCaps(hasVideo: boolean): Caps {

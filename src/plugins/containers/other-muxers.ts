@@ -34,10 +34,17 @@ export class AviMux extends Muxer.define({
   srcCaps: 'video/x-msvideo',
   pads: {
     'video_%u': inputPad(
-      capsOfCodecs('video', 'mpeg4 mjpeg h264-bytes h263 mpeg2video mpeg1video vp8 png ffv1 huffyuv dvvideo msmpeg4v2 msmpeg4v3 wmv1 wmv2 cinepak rawvideo'),
+      capsOfCodecs(
+        'video',
+        'mpeg4 mjpeg h264-bytes h263 mpeg2video mpeg1video vp8 png ffv1 huffyuv dvvideo msmpeg4v2 msmpeg4v3 wmv1 wmv2 cinepak rawvideo',
+      ),
     ),
     'audio_%u': inputPad(
-      capsOfCodecs('audio', 'mp3 mp2 ac3 aac wmav1 wmav2 pcm_alaw pcm_mulaw adpcm_ima_wav adpcm_ms', pcmCaps('S16LE,S24LE,S32LE,U8')),
+      capsOfCodecs(
+        'audio',
+        'mp3 mp2 ac3 aac wmav1 wmav2 pcm_alaw pcm_mulaw adpcm_ima_wav adpcm_ms',
+        pcmCaps('S16LE,S24LE,S32LE,U8'),
+      ),
     ),
   },
   ignored: ['bigfile'],

@@ -5,7 +5,15 @@ import { av, check, type NativeCodecContext } from '../library.ts';
 import { bytesOf, clipOf, SIDE_DATA, ticksOf } from '../packets.ts';
 import { layoutOf } from '../parameters.ts';
 import { AvEncoder } from './encoder.ts';
-import { copyChannel, frameChannels, interleavedChannels, layoutOfSamples, mixDown, type SampleType, sampleTypeOf } from './samples.ts';
+import {
+  copyChannel,
+  frameChannels,
+  interleavedChannels,
+  layoutOfSamples,
+  mixDown,
+  type SampleType,
+  sampleTypeOf,
+} from './samples.ts';
 
 /** A jump in the input's times that is shorter than this part of a second is jitter, and not a gap. */
 const TOLERANCE = 0.04;
@@ -65,7 +73,15 @@ export class AudioEncoder extends AvEncoder {
     const { context, codec } = this;
     const { rate, channelMask } = this.#info;
     const choices = (codec.sampleFormats ?? []).map((format) => ({ format, ...layoutOfSamples(format) }));
-    const wanted = [this.#from.format, ...(this.#from.peak > 2 ** 15 ? ['S32LE'] : []), 'F32LE', 'S32LE', 'S16LE', 'U8', 'F64LE'];
+    const wanted = [
+      this.#from.format,
+      ...(this.#from.peak > 2 ** 15 ? ['S32LE'] : []),
+      'F32LE',
+      'S32LE',
+      'S16LE',
+      'U8',
+      'F64LE',
+    ];
     const choice = wanted.map((name) => choices.find(({ type }) => type?.format === name)).find(Boolean);
     if (!choice?.type) throw new MillraceError('not-negotiated', `${codec.name} takes no samples that Millrace has`);
     this.#to = choice.type;
@@ -91,14 +107,17 @@ export class AudioEncoder extends AvEncoder {
     this.#hasOutput = true;
     const pts = info.timeOf(first);
     const meta = start || end ? { clip: { start, end } } : undefined;
-    this.request.output(MediaBuffer.of(bytesOf(packet), { pts, dts: pts, duration: info.timeOf(first + count) - pts, meta }));
+    this.request.output(
+      MediaBuffer.of(bytesOf(packet), { pts, dts: pts, duration: info.timeOf(first + count) - pts, meta }),
+    );
   }
 
   #chooseLayout(own: NativeCodecContext['channelLayout']): NativeCodecContext['channelLayout'] {
     const { nbChannels } = own;
     const name = this.codec.name ?? '';
     const isFixed = /opus|vorbis/.test(name) || (/aac/.test(name) && (nbChannels === 5 || nbChannels === 6));
-    if (isFixed && FIXED_LAYOUTS[nbChannels]) return { ...layoutOf(2, undefined), nbChannels, mask: FIXED_LAYOUTS[nbChannels] };
+    if (isFixed && FIXED_LAYOUTS[nbChannels])
+      return { ...layoutOf(2, undefined), nbChannels, mask: FIXED_LAYOUTS[nbChannels] };
     const choices = (this.codec.channelLayouts ?? []).filter((layout) => layout.nbChannels === nbChannels);
     return choices.find(({ mask }) => mask === own.mask) ?? choices[0] ?? own;
   }
@@ -109,7 +128,12 @@ export class AudioEncoder extends AvEncoder {
     const { bytesPerFrame, channels, rate } = this.#info;
     if (frame.nbSamples !== count || !frame.isWritable) {
       frame.unref();
-      Object.assign(frame, { format: context.sampleFormat, sampleRate: rate, channelLayout: context.channelLayout, nbSamples: count });
+      Object.assign(frame, {
+        format: context.sampleFormat,
+        sampleRate: rate,
+        channelLayout: context.channelLayout,
+        nbSamples: count,
+      });
       check(frame.getBuffer(0), 'encode-failed', 'cannot allocate samples');
     }
     const given = interleavedChannels(this.#waiting.peek(count * bytesPerFrame), this.#from, channels);

@@ -1,13 +1,20 @@
 // Turns the frames that a decoder gives into buffers and caps.
 import { BufferPool, Caps, Fraction, type MediaBuffer, MillraceError } from '../../../core/index.ts';
-import { AudioInfo, type AudioFormat, VIDEO_FORMATS, VideoInfo } from '../../../media/index.ts';
+import { type AudioFormat, AudioInfo, VIDEO_FORMATS, VideoInfo } from '../../../media/index.ts';
 import type { DecoderRequest } from '../../codecs.ts';
 import { av, type NativeCodecContext, type NativeFrame } from '../library.ts';
 import { ticksOf } from '../packets.ts';
 import { colorimetryIn, maskOfLayout, ratioOf } from '../parameters.ts';
 import { bufferOfFrame, pixelFormatOf, videoFormatOf } from '../pictures.ts';
 import { codingFor, Reformatter } from './reformatter.ts';
-import { copyChannel, frameChannels, interleavedChannels, layoutOfSamples, type SampleType, sampleTypeOf } from './samples.ts';
+import {
+  copyChannel,
+  frameChannels,
+  interleavedChannels,
+  layoutOfSamples,
+  type SampleType,
+  sampleTypeOf,
+} from './samples.ts';
 
 const FRAME_FLAG = { key: 2, interlaced: 8, topFieldFirst: 16 };
 
@@ -41,7 +48,13 @@ export class PictureOutput implements FrameOutput {
     this.#pixelFormat = format;
     const frame = this.#isForeign ? this.#reformat(decoded) : decoded;
     let info = this.#info;
-    if (!info || isNewFormat || frame.flags & FRAME_FLAG.key || frame.width !== info.width || frame.height !== info.height)
+    if (
+      !info ||
+      isNewFormat ||
+      frame.flags & FRAME_FLAG.key ||
+      frame.width !== info.width ||
+      frame.height !== info.height
+    )
       info = this.#describe(frame);
     const buffer = bufferOfFrame(frame, info);
     buffer.pts = ticksOf(bestEffortTimestamp);
@@ -58,7 +71,9 @@ export class PictureOutput implements FrameOutput {
     this.#reformatter ??= new Reformatter();
     const source = frame.format as ReturnType<typeof pixelFormatOf>;
     const isPalette = av.avGetPixFmtName(source) === 'pal8';
-    const best = isPalette ? pixelFormatOf('RGBA') : av.avcodecFindBestPixFmtOfList(VIDEO_FORMATS.map(pixelFormatOf), source);
+    const best = isPalette
+      ? pixelFormatOf('RGBA')
+      : av.avcodecFindBestPixFmtOfList(VIDEO_FORMATS.map(pixelFormatOf), source);
     return this.#reformatter.convert(frame, codingFor(frame, best));
   }
 
@@ -127,7 +142,9 @@ export class SoundOutput implements FrameOutput {
     const faithful: AudioFormat[] = is24Bit ? ['S24_32LE', 'S32LE'] : [from.format];
     const format = this.#request.chooseSamples([...new Set<AudioFormat>([...faithful, 'F32LE', 'S32LE', 'S16LE'])]);
     const mask = channels > 1 ? maskOfLayout(frame.channelLayout) : undefined;
-    const info = new AudioInfo(Caps.of('audio/x-raw', { format, layout: 'interleaved', rate, channels, 'channel-mask': mask }));
+    const info = new AudioInfo(
+      Caps.of('audio/x-raw', { format, layout: 'interleaved', rate, channels, 'channel-mask': mask }),
+    );
     this.#stream = { sampleFormat, info, from, to: sampleTypeOf(format), isPlanar };
     return this.#stream;
   }

@@ -118,7 +118,8 @@ export class AvDecoder implements DecoderSession {
   }
 
   #receive(): void {
-    for (let failures = 0; failures < MOST_FAILURES; ) failures += this.#take(this.#context.receiveFrameSync(this.#frame));
+    for (let failures = 0; failures < MOST_FAILURES; )
+      failures += this.#take(this.#context.receiveFrameSync(this.#frame));
   }
 
   async #receiveOffThread(): Promise<void> {

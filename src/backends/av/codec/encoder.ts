@@ -13,8 +13,11 @@ export abstract class AvEncoder implements EncoderSession {
   protected readonly packet: NativePacket = newPacket();
 
   constructor(request: EncoderRequest) {
-    const codec = av.Codec.findEncoderByName(request.implementation as Parameters<typeof av.Codec.findEncoderByName>[0]);
-    if (!codec) throw new MillraceError('missing-plugin', `this build of FFmpeg has no encoder ${request.implementation}`);
+    const codec = av.Codec.findEncoderByName(
+      request.implementation as Parameters<typeof av.Codec.findEncoderByName>[0],
+    );
+    if (!codec)
+      throw new MillraceError('missing-plugin', `this build of FFmpeg has no encoder ${request.implementation}`);
     this.request = request;
     this.codec = codec;
     this.context.allocContext3(codec);
@@ -45,10 +48,14 @@ export abstract class AvEncoder implements EncoderSession {
       setOptions(context, request.options);
       const result = context.open2Sync(this.codec, null);
       if (result >= 0) return this;
-      throw new MillraceError('encode-failed', `${request.implementation} cannot start: ${av.FFmpegError.strerror(result)}`, {
-        details: [`its input is ${request.caps}`],
-        hint: 'try another size, rate or bit rate; the debug category libav prints the reason',
-      });
+      throw new MillraceError(
+        'encode-failed',
+        `${request.implementation} cannot start: ${av.FFmpegError.strerror(result)}`,
+        {
+          details: [`its input is ${request.caps}`],
+          hint: 'try another size, rate or bit rate; the debug category libav prints the reason',
+        },
+      );
     } catch (error) {
       this.close();
       throw error;

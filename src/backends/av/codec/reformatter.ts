@@ -10,10 +10,13 @@ export type PictureCoding = Pick<NativeFrame, 'format' | 'colorSpace' | 'colorRa
 /** How to code `source` in another pixel format. JPEG's formats are BT.601 at full range, whatever the source is. */
 export function codingFor(source: PictureCoding, format: NativeFrame['format']): PictureCoding {
   const name = av.avGetPixFmtName(format as Parameters<typeof av.avGetPixFmtName>[0]) ?? '';
-  const coding = (colorSpace: number, colorRange: number): PictureCoding => ({ format, colorSpace, colorRange }) as PictureCoding;
+  const coding = (colorSpace: number, colorRange: number): PictureCoding =>
+    ({ format, colorSpace, colorRange }) as PictureCoding;
   if (/rgb|bgr|gbr|pal/.test(name)) return coding(RGB_MATRIX, RANGE.full);
   if (name.startsWith('yuvj')) return coding(BT601_MATRIX, RANGE.full);
-  return source.colorSpace === RGB_MATRIX ? coding(BT601_MATRIX, RANGE.limited) : coding(source.colorSpace, source.colorRange);
+  return source.colorSpace === RGB_MATRIX
+    ? coding(BT601_MATRIX, RANGE.limited)
+    : coding(source.colorSpace, source.colorRange);
 }
 
 /** Changes the pixel format of pictures, where a codec has one that the pipeline does not, or the other way round. */

@@ -38,10 +38,10 @@ export function sampleTypeOf(format: AudioFormat): SampleType {
 }
 
 /** The samples in some bytes, which are copied only if they are not aligned. */
-export function samplesIn(bytes: Uint8Array, { Array }: SampleType): SampleArray {
-  const size = Array.BYTES_PER_ELEMENT;
+export function samplesIn(bytes: Uint8Array, type: SampleType): SampleArray {
+  const size = type.Array.BYTES_PER_ELEMENT;
   const { buffer, byteOffset, length } = bytes.byteOffset % size === 0 ? bytes : new Uint8Array(bytes);
-  return new Array(buffer, byteOffset, Math.floor(length / size));
+  return new type.Array(buffer, byteOffset, Math.floor(length / size));
 }
 
 /** The samples of one channel: every `step`th from `first`. */
@@ -74,7 +74,8 @@ export function copyChannel(from: Channel, to: Channel, count: number): void {
   if (from.type === to.type) {
     for (let i = from.first, j = to.first; j < end; i += sourceStep, j += targetStep) target[j] = source[i];
   } else if (peak === 1) {
-    for (let i = from.first, j = to.first; j < end; i += sourceStep, j += targetStep) target[j] = (source[i] - bias) * gain;
+    for (let i = from.first, j = to.first; j < end; i += sourceStep, j += targetStep)
+      target[j] = (source[i] - bias) * gain;
   } else {
     for (let i = from.first, j = to.first; j < end; i += sourceStep, j += targetStep) {
       target[j] = Math.max(-peak, Math.min(peak - 1, Math.floor((source[i] - bias) * gain + 0.5))) + silence;

@@ -92,7 +92,11 @@ export class VideoEncoder extends AvEncoder {
     const { numerator, denominator } = info.framerate;
     const isFree = numerator === 0 && /^lib(x26|vpx)/.test(codec.name ?? '');
     const rate: Ratio =
-      numerator === 0 ? USUAL_RATE : numerator > MOST_TICKS ? [Math.round((100 * numerator) / denominator), 100] : [numerator, denominator];
+      numerator === 0
+        ? USUAL_RATE
+        : numerator > MOST_TICKS
+          ? [Math.round((100 * numerator) / denominator), 100]
+          : [numerator, denominator];
     this.#clock = isFree ? [1000, 1] : rate;
     context.timeBase = { num: this.#clock[1], den: this.#clock[0] };
     context.framerate = { num: rate[0], den: rate[1] };
@@ -101,7 +105,13 @@ export class VideoEncoder extends AvEncoder {
     context.sampleAspectRatio = { num: info.pixelAspectRatio.numerator, den: info.pixelAspectRatio.denominator };
     const { format, colorSpace, colorRange } = this.#chooseCoding();
     const { transfer, primaries } = colorimetryOf(info);
-    Object.assign(context, { pixelFormat: format, colorSpace, colorRange, colorTrc: transfer, colorPrimaries: primaries });
+    Object.assign(context, {
+      pixelFormat: format,
+      colorSpace,
+      colorRange,
+      colorTrc: transfer,
+      colorPrimaries: primaries,
+    });
     const { structure } = info.caps;
     if (structure.string('interlace-mode') === 'interleaved') {
       const isBottomFirst = structure.string('field-order') === 'bottom-field-first';
@@ -115,7 +125,11 @@ export class VideoEncoder extends AvEncoder {
     if (packet.size === 0) return;
     const tick = Number(packet.pts);
     const decodeTick = ticksOf(packet.dts) ?? tick;
-    const fields = { pts: this.#timeOf(tick), dts: this.#timeOf(decodeTick), duration: this.#times.get(tick)?.duration };
+    const fields = {
+      pts: this.#timeOf(tick),
+      dts: this.#timeOf(decodeTick),
+      duration: this.#times.get(tick)?.duration,
+    };
     for (const earlier of this.#times.keys()) {
       if (earlier > Math.min(tick, decodeTick)) break;
       this.#times.delete(earlier);

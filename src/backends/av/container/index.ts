@@ -48,7 +48,8 @@ async function openSpooled(container: ContainerName, source: ByteSource): Promis
 export const avContainers: Containers = {
   async openReader(container, source) {
     if (source.isImmediate) return new AvReader(container, source as BlockingSource);
-    if (container === 'mp4' && !source.isSeekable && !(await startsWithIndex(source))) return openSpooled(container, source);
+    if (container === 'mp4' && !source.isSeekable && !(await startsWithIndex(source)))
+      return openSpooled(container, source);
     return (await import('./worker-reader.ts')).WorkerReader.open(container, source);
   },
 

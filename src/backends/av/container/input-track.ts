@@ -16,7 +16,8 @@ const OTHER_SUBTITLES = ['ass', 'dvd_subtitle', 'hdmv_pgs_subtitle'];
 const MOST_PICTURES = 480;
 
 /** FFmpeg's metadata as an object. */
-export const metadataIn = ({ metadata }: Pick<NativeStream, 'metadata'>): Record<string, string> => metadata?.getAll() ?? {};
+export const metadataIn = ({ metadata }: Pick<NativeStream, 'metadata'>): Record<string, string> =>
+  metadata?.getAll() ?? {};
 
 /** The rate that the pictures' times fit, unless it is far from their average, as a rate of fields or of uneven pictures is. */
 function framerateOf(stream: NativeStream): Ratio | undefined {
@@ -27,7 +28,8 @@ function framerateOf(stream: NativeStream): Ratio | undefined {
   if (!base || !average) return base ?? average;
   const value = average[0] / average[1];
   if (Math.abs(base[0] / base[1] / value - 1) < 0.02) return base;
-  const { numerator, denominator } = average[0] > 60000 ? new Fraction(Math.round(value * 100), 100) : new Fraction(...average);
+  const { numerator, denominator } =
+    average[0] > 60000 ? new Fraction(Math.round(value * 100), 100) : new Fraction(...average);
   return [numerator, denominator];
 }
 
@@ -55,11 +57,18 @@ export class InputTrack {
   readonly #trim: { samples: number; end(): number | undefined; knownEnd: number } | undefined;
 
   /** The track for a stream, if it holds media that has caps. `index` is its place among those that do. */
-  static of(stream: NativeStream, index: number, container: ContainerName, tags: Record<string, string>): InputTrack | undefined {
+  static of(
+    stream: NativeStream,
+    index: number,
+    container: ContainerName,
+    tags: Record<string, string>,
+  ): InputTrack | undefined {
     const { codecType, codecId } = stream.codecpar;
     const kind = MEDIA_TYPES[codecType];
-    const isUnknownText = kind === 'subtitle' && ![...PLAIN_TEXT, ...OTHER_SUBTITLES].includes(av.avGetCodecName(codecId) ?? '');
-    if (kind && !isUnknownText && !(stream.disposition & ATTACHED_PICTURE)) return new InputTrack(stream, index, container, tags);
+    const isUnknownText =
+      kind === 'subtitle' && ![...PLAIN_TEXT, ...OTHER_SUBTITLES].includes(av.avGetCodecName(codecId) ?? '');
+    if (kind && !isUnknownText && !(stream.disposition & ATTACHED_PICTURE))
+      return new InputTrack(stream, index, container, tags);
     stream.discard = DISCARD_ALL as NativeStream['discard'];
     return undefined;
   }

@@ -52,14 +52,19 @@ export class Input {
     });
     const result = this.checked(context.openInputSync('', av.InputFormat.findInputFormat(container), null));
     if (result < 0) {
-      throw new MillraceError('demux-failed', `cannot read the stream as ${container}: ${av.FFmpegError.strerror(result)}`, {
-        hint: 'the input is damaged, cut short or of another type; decodebin picks the demuxer that fits',
-      });
+      throw new MillraceError(
+        'demux-failed',
+        `cannot read the stream as ${container}: ${av.FFmpegError.strerror(result)}`,
+        {
+          hint: 'the input is damaged, cut short or of another type; decodebin picks the demuxer that fits',
+        },
+      );
     }
     const head = joinBytes(this.#head ?? []);
     this.#head = undefined;
     this.checked(context.findStreamInfoSync(null));
-    return (offset, size) => (source.isSeekable ? source.read(offset, size, size) : head.subarray(offset, offset + size));
+    return (offset, size) =>
+      source.isSeekable ? source.read(offset, size, size) : head.subarray(offset, offset + size);
   }
 
   /** Gives back the result of a call, unless the source threw during it. */

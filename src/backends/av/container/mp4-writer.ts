@@ -11,9 +11,12 @@ const HEADER_BYTES = 1024;
 
 /** The bytes that some chunks leave from `start` to their end, where later chunks lie over earlier ones. */
 function flatten(chunks: readonly Chunk[], start: number): Uint8Array {
-  const flat = new Uint8Array(chunks.reduce((end, { offset, bytes }) => Math.max(end, offset + bytes.length), start) - start);
+  const flat = new Uint8Array(
+    chunks.reduce((end, { offset, bytes }) => Math.max(end, offset + bytes.length), start) - start,
+  );
   for (const { offset, bytes } of chunks) {
-    if (offset + bytes.length > start) flat.set(bytes.subarray(Math.max(0, start - offset)), Math.max(0, offset - start));
+    if (offset + bytes.length > start)
+      flat.set(bytes.subarray(Math.max(0, start - offset)), Math.max(0, offset - start));
   }
   return flat;
 }
@@ -78,7 +81,9 @@ export class Mp4Writer extends AvWriter {
     const header = flatten([...this.#header, ...trailer.filter(({ offset }) => offset < HEADER_BYTES)], 0);
     const tail = flatten(trailer, tailStart);
     const read: ReadAt = (offset, size) =>
-      offset < tailStart ? header.subarray(offset, offset + size) : tail.subarray(offset - tailStart, offset - tailStart + size);
+      offset < tailStart
+        ? header.subarray(offset, offset + size)
+        : tail.subarray(offset - tailStart, offset - tailStart + size);
     const last = [...boxesAt(read)].at(-1);
     if (last?.type !== 'moov' || last.at < tailStart) return [];
     return [{ offset: last.at, bytes: withChapters(read(last.at, last.end - last.at), chapters) }];

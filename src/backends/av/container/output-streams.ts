@@ -1,5 +1,5 @@
 // Describes streams, tags and cover art to libavformat.
-import { type TagImage, type TagList } from '../../../core/index.ts';
+import type { TagImage, TagList } from '../../../core/index.ts';
 import type { CodedFormat } from '../../../media/coded/coded-format.ts';
 import { longLanguage } from '../../../media/coded/languages.ts';
 import { imagesOf, metadataOf } from '../../../media/coded/tag-names.ts';
@@ -15,16 +15,27 @@ import { displayMatrixOf } from './orientation.ts';
 
 const ATTACHMENT = 4;
 /** The samples in one packet, which AVI and MP4 state in their headers. */
-const FRAME_SIZES: Readonly<Record<string, number>> = { aac: 1024, mp2: 1152, mp3: 1152, ac3: 1536, eac3: 1536, alac: 4096 };
+const FRAME_SIZES: Readonly<Record<string, number>> = {
+  aac: 1024,
+  mp2: 1152,
+  mp3: 1152,
+  ac3: 1536,
+  eac3: 1536,
+  alac: 4096,
+};
 
 /** Whether a container is one of the family of MP4. */
 export const isMp4 = (container: ContainerName): boolean => ['mp4', 'mov', '3gp'].includes(container);
 
 /** Replaces the metadata of a file or of a stream. */
-export function setMetadata(target: Pick<NativeStream, 'metadata'>, metadata: Readonly<Record<string, string | undefined>>): void {
+export function setMetadata(
+  target: Pick<NativeStream, 'metadata'>,
+  metadata: Readonly<Record<string, string | undefined>>,
+): void {
   const dictionary = new av.Dictionary();
   dictionary.alloc();
-  for (const [key, text] of Object.entries(metadata)) if (text) dictionary.set(key, text, 0 as Parameters<typeof dictionary.set>[2]);
+  for (const [key, text] of Object.entries(metadata))
+    if (text) dictionary.set(key, text, 0 as Parameters<typeof dictionary.set>[2]);
   target.metadata = dictionary;
   dictionary.free();
 }
@@ -38,7 +49,8 @@ export function fileMetadata(tags: TagList, container: ContainerName): Record<st
 /** The format as one container stores it. Another container's four characters for a codec are left behind. */
 function storedFormat(format: CodedFormat, container: ContainerName): CodedFormat {
   const { codec, kind } = format;
-  if (codec === 'subrip') return { kind, codec: isMp4(container) ? 'mov_text' : container === 'webm' ? 'webvtt' : codec };
+  if (codec === 'subrip')
+    return { kind, codec: isMp4(container) ? 'mov_text' : container === 'webm' ? 'webvtt' : codec };
   const keepsFourcc = codec === 'prores' ? container !== 'avi' : codec === 'rawvideo' && !isMp4(container);
   // Apple's players take H.265 only under this name.
   const fourcc = keepsFourcc ? format.fourcc : codec === 'hevc' && isMp4(container) ? 'hvc1' : undefined;
@@ -52,7 +64,11 @@ function describe(parameters: NativeCodecParameters, format: CodedFormat): void 
 }
 
 /** Adds a stream of media. */
-export function addStream(context: NativeFormatContext, written: WrittenStream, container: ContainerName): NativeStream {
+export function addStream(
+  context: NativeFormatContext,
+  written: WrittenStream,
+  container: ContainerName,
+): NativeStream {
   const { format, tags, delay, timescale, id } = written;
   const { codec, kind, framerate, pixelAspectRatio, rate = 0 } = format;
   const stream = context.newStream(null);
@@ -61,7 +77,10 @@ export function addStream(context: NativeFormatContext, written: WrittenStream, 
   if (id !== undefined) stream.id = id;
   const language = tags.get('language-code');
   const title = tags.get('title')?.toString();
-  setMetadata(stream, { language: language === undefined ? undefined : longLanguage(String(language), isMp4(container)), title });
+  setMetadata(stream, {
+    language: language === undefined ? undefined : longLanguage(String(language), isMp4(container)),
+    title,
+  });
   stream.timeBase = { num: 1, den: timescale || rate || 1000 };
   if (kind === 'audio') {
     codecpar.frameSize = codec === 'mp3' && rate < 32000 ? 576 : (FRAME_SIZES[codec] ?? 0);
@@ -71,10 +90,12 @@ export function addStream(context: NativeFormatContext, written: WrittenStream, 
   const [pictures, seconds] = framerate ?? [25, 1];
   // AVI and Ogg count pictures. For the others, a unit that both fits the rate and leaves room for uneven times.
   const fine = (90000 * seconds) % pictures === 0 || pictures > 90000 ? 90000 : pictures * Math.ceil(10000 / pictures);
-  stream.timeBase = container === 'avi' || container === 'ogg' ? { num: seconds, den: pictures } : { num: 1, den: timescale || fine };
+  stream.timeBase =
+    container === 'avi' || container === 'ogg' ? { num: seconds, den: pictures } : { num: 1, den: timescale || fine };
   if (framerate) stream.avgFrameRate = { num: pictures, den: seconds };
   if (pixelAspectRatio) stream.sampleAspectRatio = codecpar.sampleAspectRatio;
-  const layout = codec === 'rawvideo' ? format.fourcc : codec === 'gif' ? 'RGB' : (format.depth ?? 8) === 10 ? 'I420_10LE' : 'I420';
+  const layout =
+    codec === 'rawvideo' ? format.fourcc : codec === 'gif' ? 'RGB' : (format.depth ?? 8) === 10 ? 'I420_10LE' : 'I420';
   codecpar.format = pixelFormatOf(layout as VideoFormat);
   const matrix = displayMatrixOf(String(tags.get('image-orientation')));
   if (matrix) codecpar.addCodedSideData(SIDE_DATA.displayMatrix, matrix);
@@ -82,7 +103,11 @@ export function addStream(context: NativeFormatContext, written: WrittenStream, 
 }
 
 /** Adds cover art. In MP4 it is a stream, whose one packet is still to be written; Matroska takes it as it is. */
-export function addCover(context: NativeFormatContext, { mediaType, data }: TagImage, container: ContainerName): NativeStream {
+export function addCover(
+  context: NativeFormatContext,
+  { mediaType, data }: TagImage,
+  container: ContainerName,
+): NativeStream {
   const stream = context.newStream(null);
   const isPng = mediaType === 'image/png';
   // The size is not stored, but libavformat wants one.

@@ -54,17 +54,27 @@ export class AvReader implements ContainerReader {
       this.#input = new Input(source);
       const read = this.#input.open(container);
       const { context } = this.#input;
-      const chapters = container === 'matroska' ? readMatroskaChapters(read) : container === 'mp4' ? readMp4Chapters(read) : [];
-      const info: ContainerInfo = { streams: [], duration: undefined, metadata: metadataIn(context), covers: [], chapters };
+      const chapters =
+        container === 'matroska' ? readMatroskaChapters(read) : container === 'mp4' ? readMp4Chapters(read) : [];
+      const info: ContainerInfo = {
+        streams: [],
+        duration: undefined,
+        metadata: metadataIn(context),
+        covers: [],
+        chapters,
+      };
       this.info = info;
       this.#addTracks(context);
       this.#announced = info.streams.length;
-      const starts = this.#tracks.flatMap((track) => (track?.stored.format.kind === 'subtitle' ? [] : (track?.start ?? [])));
+      const starts = this.#tracks.flatMap((track) =>
+        track?.stored.format.kind === 'subtitle' ? [] : (track?.start ?? []),
+      );
       const first = starts.length > 0 ? Math.min(...starts) : 0;
       this.#origin = this.#isBroadcast ? first : Math.max(0, first);
       const duration = (ticksOf(context.duration) ?? 0) * MICROSECOND;
       // Matroska and FLV state where the media ends, and the others how long it is.
-      const length = ['matroska', 'flv'].includes(container) && duration > this.#origin ? duration - this.#origin : duration;
+      const length =
+        ['matroska', 'flv'].includes(container) && duration > this.#origin ? duration - this.#origin : duration;
       info.duration = length > 0 ? length : undefined;
     } catch (error) {
       this.close();

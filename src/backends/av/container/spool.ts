@@ -8,10 +8,14 @@ function guarded<T>(work: () => T): T {
   try {
     return work();
   } catch (cause) {
-    throw new MillraceError('write-failed', `cannot keep a temporary file in ${tmpdir()}: ${(cause as Error).message}`, {
-      hint: 'set TMPDIR to a folder that has room for the whole stream',
-      cause,
-    });
+    throw new MillraceError(
+      'write-failed',
+      `cannot keep a temporary file in ${tmpdir()}: ${(cause as Error).message}`,
+      {
+        hint: 'set TMPDIR to a folder that has room for the whole stream',
+        cause,
+      },
+    );
   }
 }
 

@@ -43,7 +43,13 @@ export class WorkerReader implements ContainerReader {
   static async open(container: ContainerName, source: ByteSource): Promise<WorkerReader> {
     const reader = new WorkerReader(source);
     try {
-      reader.#ask({ type: 'open', container, isSeekable: source.isSeekable, size: source.size, shared: reader.#shared });
+      reader.#ask({
+        type: 'open',
+        container,
+        isSeekable: source.isSeekable,
+        size: source.size,
+        shared: reader.#shared,
+      });
       await reader.#finishRequest();
       return reader;
     } catch (error) {
@@ -132,7 +138,10 @@ export class WorkerReader implements ContainerReader {
       this.#answer(bytes.length);
     }
     const reply = await this.#nextReply();
-    if (!reply) throw new MillraceError('demux-failed', `the reading worker failed: ${this.#crash?.message}`, { cause: this.#crash });
+    if (!reply)
+      throw new MillraceError('demux-failed', `the reading worker failed: ${this.#crash?.message}`, {
+        cause: this.#crash,
+      });
     for (const packet of reply.packets) {
       this.info.streams.push(...(packet.added ?? []));
       this.#packets.push(packet);

@@ -30,7 +30,11 @@ function readPiece(offset: number, size: number, least: number): Uint8Array {
 }
 
 function readBatch(): boolean {
-  for (let count = 0, bytes = 0; count < BATCH.packets && bytes < BATCH.bytes && !Atomics.load(slots, SLOT.halt); count++) {
+  for (
+    let count = 0, bytes = 0;
+    count < BATCH.packets && bytes < BATCH.bytes && !Atomics.load(slots, SLOT.halt);
+    count++
+  ) {
     const packet = reader?.read();
     if (!packet) return true;
     bytes += packet.data.length;

@@ -31,7 +31,8 @@ export class AvWriter implements ContainerWriter {
   start(): Chunk[] {
     const { container, streams, tags, chapters, options, isSeekable, isPrompt, isIndexFirst } = this.request;
     const context = this.#context;
-    const seek = isSeekable || isIndexFirst ? (offset: bigint, whence: number) => this.#seek(Number(offset), whence) : null;
+    const seek =
+      isSeekable || isIndexFirst ? (offset: bigint, whence: number) => this.#seek(Number(offset), whence) : null;
     this.#io.allocContextWithCallbacks(WRITE_BYTES, 1, null, (bytes) => this.#keep(bytes), seek);
     // FFmpeg's `mpeg` is the MPEG-1 kind of program stream.
     const muxer = container === 'mpeg' ? 'vob' : container;
@@ -43,8 +44,14 @@ export class AvWriter implements ContainerWriter {
     for (const cover of covers) addCover(context, cover, container);
     setMetadata(context, fileMetadata(tags, container));
     // node-av cannot give libavformat chapters, so they go where it has been asked to leave padding.
-    const list = chapters.length > 0 && ['matroska', 'webm'].includes(container) ? matroskaChapters(chapters) : undefined;
-    setOptions(context, { strict: 'experimental', flush_packets: isPrompt, metadata_header_padding: list?.length, ...options });
+    const list =
+      chapters.length > 0 && ['matroska', 'webm'].includes(container) ? matroskaChapters(chapters) : undefined;
+    setOptions(context, {
+      strict: 'experimental',
+      flush_packets: isPrompt,
+      metadata_header_padding: list?.length,
+      ...options,
+    });
     const result = context.writeHeaderSync(null);
     if (result < 0) {
       throw new MillraceError('mux-failed', `cannot start writing ${container}: ${av.FFmpegError.strerror(result)}`, {
@@ -114,7 +121,12 @@ export class AvWriter implements ContainerWriter {
     packet.dts = BigInt(dts);
     packet.duration = BigInt(duration);
     const result = this.#context.writeFrameSync(packet);
-    if (result < 0) check(result, 'mux-failed', `cannot write a packet of ${this.request.streams[stream]?.format.codec} to ${this.request.container}`);
+    if (result < 0)
+      check(
+        result,
+        'mux-failed',
+        `cannot write a packet of ${this.request.streams[stream]?.format.codec} to ${this.request.container}`,
+      );
   }
 
   #take(): Chunk[] {
