@@ -15,6 +15,8 @@ export class FrameCutter {
   readonly #bytes = new Adapter();
   readonly #frames = new Fifo<ParsedFrame>();
   #offset = 0;
+  /** Bytes that are to be skipped and have not all come, such as the rest of a large tag. */
+  #owed = 0;
   #isEnding = false;
   #usedStamp: unknown;
   /** Times are counted from here, so that durations are never added up. */
@@ -46,6 +48,7 @@ export class FrameCutter {
     this.#bytes.clear();
     for (const { buffer } of [...this.#frames.takeAll(), ...this.framer.flush()]) buffer.release();
     this.#offset = offset;
+    this.#owed = 0;
     this.#isEnding = false;
     this.#ticks = ticks;
     this.#anchor = { ...this.#anchor, time, ticks };
@@ -71,21 +74,29 @@ export class FrameCutter {
   /** Takes one frame or one stretch of junk from the bytes. Gives false if there are too few. */
   #cut(): boolean {
     const bytes = this.#bytes;
-    const size = bytes.available > 0 ? this.framer.measure(bytes.peek(), this.#isEnding) : undefined;
+    if (bytes.available === 0) return false;
+    const size = this.#owed > 0 ? -this.#owed : this.framer.measure(bytes.peek(), this.#isEnding);
     checkLimit('packetBytes', size ?? bytes.available, 'the size of a frame');
     if (!size || size > bytes.available) return false;
     const offset = this.#offset;
     const length = Math.min(Math.abs(size), bytes.available);
     this.#offset += length;
     if (size < 0) {
+      this.#owed = -size - length;
       bytes.skip(length);
       return true;
     }
     // The times of a buffer belong to the first frame that starts in it.
     const { stamp } = bytes;
-    const times = stamp === this.#usedStamp ? {} : { pts: stamp.pts, dts: stamp.dts };
+    const isUsed = stamp === this.#usedStamp;
     this.#usedStamp = stamp;
-    this.#add(this.framer.parse(bytes.take(size).assign({ ...times, offset })));
+    const frame = bytes.take(size);
+    frame.offset = offset;
+    if (!isUsed) {
+      frame.pts = stamp.pts;
+      frame.dts = stamp.dts;
+    }
+    this.#add(this.framer.parse(frame));
     return true;
   }
 

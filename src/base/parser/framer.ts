@@ -32,6 +32,8 @@ export interface Framer {
   parse(buffer: MediaBuffer): readonly ParsedFrame[];
   /** Gives the frames that it holds back, and forgets its place but not the headers. Called at the end, and before a jump. */
   flush(): readonly ParsedFrame[];
+  /** Called with what downstream takes, before the first frame and whenever that changes. */
+  negotiate?(allowed: Caps): void;
   /** Called after a jump to a key unit that lies this many ticks into the stream. */
   moveTo?(ticks: number): void;
 }

@@ -4,10 +4,12 @@ import {
   type DownstreamEvent,
   type FlowResult,
   ifOk,
+  type MaybePromise,
   type MediaBuffer,
   MillraceError,
   type Pad,
   type Segment,
+  type UpstreamEvent,
 } from '../../core/index.ts';
 import type { ByteInput } from '../demuxer/byte-input.ts';
 import { Demuxer } from '../demuxer/demuxer.ts';
@@ -16,6 +18,9 @@ import { FrameCutter } from './frame-cutter.ts';
 import { FrameReader } from './frame-reader.ts';
 import type { Framer } from './framer.ts';
 
+/** What a filter after a parser asks of the encoder before it, since no parser can change these. */
+const PROXIED = ['profile', 'width', 'height', 'rate', 'channels'];
+
 /**
  * The base of elements that cut an elementary stream into frames. A subclass gives a {@link Framer}. Fed with bytes, a
  * parser is a demuxer of one stream, and can seek. Fed with timed buffers, it works on each as it comes.
@@ -23,18 +28,18 @@ import type { Framer } from './framer.ts';
 export abstract class Parser extends Demuxer.define({
   klass: 'Codec/Parser',
   pads: { src: { direction: 'src' } },
-  unbuilt: ['disable-passthrough'],
+  ignored: ['disable-passthrough'],
 }) {
   protected readonly srcPad: Pad = this.pad('src');
   #cutter: FrameCutter | undefined = undefined;
   #outputCaps: Caps | undefined = undefined;
   #isTimed = false;
 
-  /** Makes the framer for a stream. `caps` are the input's, if it has any. Ask `srcPad.peerCaps()` what downstream wants. */
+  /** Makes the framer for a stream. `caps` are the input's, if it has any. */
   protected abstract createFramer(caps: Caps | undefined): Framer;
 
   protected override async open(input: ByteInput): Promise<PacketReader> {
-    const cutter = new FrameCutter(this.createFramer(this.sinkPad.caps));
+    const cutter = this.#newCutter();
     const { caps } = this.srcPad.template;
     const reader = await new FrameReader(input, cutter, this.index.writer(this.definition.name)).open(
       caps.name?.startsWith('audio/') ? 'audio' : 'video',
@@ -58,8 +63,8 @@ export abstract class Parser extends Demuxer.define({
 
   protected override chain(buffer: MediaBuffer, pad: Pad): FlowResult {
     if (!this.#isTimed) return super.chain(buffer, pad);
-    this.#cutter ??= this.#newCutter();
-    this.#cutter.push(buffer);
+    if (!this.#cutter) this.#newCutter().restart(0, { ticks: 0, time: pad.segment.start });
+    this.#cutter?.push(buffer);
     return this.#pushFrames();
   }
 
@@ -82,10 +87,25 @@ export abstract class Parser extends Demuxer.define({
     });
   }
 
+  protected override onUpstreamEvent(event: UpstreamEvent, pad: Pad): MaybePromise<boolean> {
+    if (event.type === 'reconfigure') this.#cutter?.framer.negotiate?.(this.srcPad.peerCaps());
+    return super.onUpstreamEvent(event, pad);
+  }
+
+  protected override queryCaps(pad: Pad): Caps {
+    const wanted = pad === this.sinkPad ? this.srcPad.peerCaps() : undefined;
+    if (!wanted || wanted.isAny) return super.queryCaps(pad);
+    return pad.template.caps.map((kind) =>
+      wanted.structures.filter(({ name }) => name === kind.name).map((option) => kind.with(option.pick(...PROXIED))),
+    );
+  }
+
   #newCutter(): FrameCutter {
-    const cutter = new FrameCutter(this.createFramer(this.sinkPad.caps));
-    cutter.restart(0, { ticks: 0, time: this.sinkPad.segment.start });
-    return cutter;
+    // When pulling, reading can start before the caps that follow `stream-start` have arrived.
+    const framer = this.createFramer(this.sinkPad.caps ?? this.sinkPad.peer?.caps);
+    framer.negotiate?.(this.srcPad.peerCaps());
+    this.#cutter = new FrameCutter(framer);
+    return this.#cutter;
   }
 
   /** Sticky events wait on the pad until the first frame has given the caps that must go before them. */

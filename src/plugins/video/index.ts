@@ -1,5 +1,8 @@
 import { definePlugin, VERSION } from '../../core/index.ts';
+import { VideoBalance } from './videobalance.ts';
 import { VideoConvert, VideoConvertScale, VideoScale } from './videoconvertscale.ts';
+import { VideoFlip } from './videoflip.ts';
+import { VideoRate } from './videorate.ts';
 import { VideoTestSrc } from './videotestsrc.ts';
 
 /** Makes, converts and composes raw video. */
@@ -8,5 +11,5 @@ export const video = definePlugin({
   version: VERSION,
   license: 'MIT',
   description: 'Makes, converts and composes raw video',
-  elements: [VideoConvert, VideoScale, VideoConvertScale, VideoTestSrc],
+  elements: [VideoBalance, VideoConvert, VideoScale, VideoConvertScale, VideoFlip, VideoRate, VideoTestSrc],
 });

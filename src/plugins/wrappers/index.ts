@@ -1,6 +1,7 @@
 import { definePlugin, VERSION } from '../../core/index.ts';
 import { AiffParse } from './aiffparse.ts';
 import { AuParse } from './auparse.ts';
+import { Id3Demux } from './id3demux.ts';
 import { Id3Mux, Id3v2Mux } from './id3mux.ts';
 import { RawAudioParse } from './rawaudioparse.ts';
 import { RawVideoParse } from './rawvideoparse.ts';
@@ -18,6 +19,7 @@ export const wrappers = definePlugin({
   elements: [
     AiffParse,
     AuParse,
+    Id3Demux,
     Id3v2Mux,
     Id3Mux,
     RawAudioParse,
