@@ -150,7 +150,7 @@ export class VideoRate extends Transform.define({
       if (pad !== this.srcPad || query.result === undefined) return;
       if ((query.type === 'duration' || query.type === 'position') && query.format === 'time')
         query.result = Math.round(query.result / this.#speed);
-      if (query.type !== 'latency' || this.#dropsOnly) return;
+      if (query.type !== 'latency' || !query.result || this.#dropsOnly) return;
       const wait = this.#inputSpacing ?? 0;
       query.result = { ...query.result, min: query.result.min + wait, max: query.result.max + wait };
     });
