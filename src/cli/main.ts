@@ -2,7 +2,9 @@
 import '../host/node/set-up.ts';
 import { Command } from 'commander';
 import { VERSION } from '../core/index.ts';
+import type { ConvertFlags } from './convert-command.ts';
 import type { LaunchFlags } from './launch-command.ts';
+import { parseBitrate, parseQuality, parseRate, parseSize, parseTime } from './option-values.ts';
 import { printProblem } from './terminal.ts';
 
 const LAUNCH_HELP = `
@@ -17,6 +19,13 @@ Examples:
   millrace launch filesrc location=in.mp4 ! decodebin ! audioconvert ! lamemp3enc ! filesink location=out.mp3
 
 Ctrl-C finishes the files that are being written. A second Ctrl-C stops at once.`;
+
+const CONVERT_HELP = `
+A stream that the output can hold, and that need not change, is copied. The rest are encoded.
+
+Examples:
+  millrace convert holiday.mov holiday.mp4 --size 720p
+  millrace convert talk.mp4 talk.mp3 --from 1:30 --to 12:00`;
 
 /** Runs a command, and ends the process with its status: a read that waits on a terminal or a device cannot be cancelled. */
 async function exitWith(run: () => Promise<number>): Promise<never> {
@@ -54,6 +63,45 @@ program
   .action((words: string[], flags: LaunchFlags) =>
     exitWith(async () => (await import('./launch-command.ts')).runLaunch(words, flags)),
   );
+
+program
+  .command('convert')
+  .description('Convert a file, with no pipeline to write')
+  .argument('<input>', 'a file or a URI')
+  .argument('<output>', 'the file to make; its extension picks the container and the codecs')
+  .option('--size <WxH>', 'the size of the picture: 1280x720, or one side: 1280x, x720, 720p', parseSize)
+  .option('--from <time>', 'where to start: 90, 1:30 or 0:01:30.5', parseTime)
+  .option('--to <time>', 'where to end', parseTime)
+  .option('--fps <rate>', 'pictures in a second', parseRate)
+  .option('--quality <1-100>', 'encode at this quality (70 unless given), or low, medium, high or best', parseQuality)
+  .option('--video-codec <name>', 'such as h264, h265, vp9 or av1; or copy')
+  .option('--audio-codec <name>', 'such as aac, mp3, opus or flac; or copy')
+  .option('--video-bitrate <rate>', 'such as 2.5M', parseBitrate)
+  .option('--audio-bitrate <rate>', 'such as 128k', parseBitrate)
+  .option('--no-video', 'leave the pictures out')
+  .option('--no-audio', 'leave the sound out')
+  .option('--force', 'replace the output if it exists')
+  .option('--print', 'print the pipeline, and run nothing')
+  .option('-q, --quiet', 'show no progress line')
+  .addHelpText('after', CONVERT_HELP)
+  .action((input: string, output: string, flags: ConvertFlags) =>
+    exitWith(async () => (await import('./convert-command.ts')).runConvert(input, output, flags)),
+  );
+
+program
+  .command('discover')
+  .description('Show the streams, the length and the tags of files')
+  .argument('<input...>', 'files or URIs')
+  .option('--json', 'print one line of JSON for each; times are in nanoseconds')
+  .action((inputs: string[], flags: { json?: boolean }) =>
+    exitWith(async () => (await import('./discover-command.ts')).runDiscover(inputs, flags)),
+  );
+
+program
+  .command('typefind')
+  .description('Show the type of files, from their first bytes')
+  .argument('<input...>', 'files or URIs')
+  .action((inputs: string[]) => exitWith(async () => (await import('./discover-command.ts')).runTypefind(inputs)));
 
 program
   .command('inspect')

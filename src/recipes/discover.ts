@@ -39,22 +39,35 @@ export interface Discovery {
   streams: DiscoveredStream[];
 }
 
-const TYPES: Readonly<Record<string, DiscoveredStream['type']>> = { video: 'video', image: 'video', audio: 'audio', text: 'subtitle', subpicture: 'subtitle' };
+const TYPES: Readonly<Record<string, DiscoveredStream['type']>> = {
+  video: 'video',
+  image: 'video',
+  audio: 'audio',
+  text: 'subtitle',
+  subpicture: 'subtitle',
+};
 
 const tagsOn = (pad: Pad, scope: 'stream' | 'global'): TagList =>
-  pad.stickyEvents.reduce((all, event) => (event.type === 'tag' && event.scope === scope ? all.merge(event.tags) : all), TagList.EMPTY);
+  pad.stickyEvents.reduce(
+    (all, event) => (event.type === 'tag' && event.scope === scope ? all.merge(event.tags) : all),
+    TagList.EMPTY,
+  );
 
 function describeStream(pad: Pad): DiscoveredStream {
   const caps = pad.caps ?? pad.queryCaps();
   const { structure } = caps;
   const tags = tagsOn(pad, 'stream');
   const rotation = /rotate-(\d+)/.exec(String(tagsOn(pad, 'global').merge(tags).get('image-orientation')))?.[1];
-  const type = /-(ass|ssa|subtitle)/.test(structure.name) ? 'subtitle' : (TYPES[structure.name.split('/')[0]] ?? 'other');
+  const type = /-(ass|ssa|subtitle)/.test(structure.name)
+    ? 'subtitle'
+    : (TYPES[structure.name.split('/')[0]] ?? 'other');
   return {
     type,
     codec: formatName(caps),
     caps,
-    isDecodable: structure.name.endsWith('/x-raw') || registry.list({ klass: 'Decoder', sinkCaps: caps.without('stream-format', 'alignment'), minRank: 1 }).length > 0,
+    isDecodable:
+      structure.name.endsWith('/x-raw') ||
+      registry.list({ klass: 'Decoder', sinkCaps: caps.without('stream-format', 'alignment'), minRank: 1 }).length > 0,
     width: structure.number('width'),
     height: structure.number('height'),
     framerate: Number(structure.fraction('framerate')) || undefined,
@@ -74,7 +87,10 @@ export function discover(input: Input, { signal }: { signal?: AbortSignal | unde
   pipeline.add(source, parser);
   source.link(parser);
   parser.on('pad-added', (pad) => {
-    const sink = registry.make('fakesink', { dropOutOfSegment: false, async: /^(audio|video|image)/.test(pad.caps?.name ?? '') });
+    const sink = registry.make('fakesink', {
+      dropOutOfSegment: false,
+      async: /^(audio|video|image)/.test(pad.caps?.name ?? ''),
+    });
     pipeline.add(sink);
     pad.link(sink.pad('sink'));
     void sink.syncStateWithParent();
@@ -90,7 +106,10 @@ export function discover(input: Input, { signal }: { signal?: AbortSignal | unde
       caps,
       duration: await pipeline.duration(),
       seekable: (await pipeline.query({ type: 'seeking', format: 'time' }))?.isSeekable ?? false,
-      tags: pads.reduce((all, pad) => all.merge(tagsOn(pad, 'global'), 'keep'), streams.length === 1 ? streams[0].tags : TagList.EMPTY),
+      tags: pads.reduce(
+        (all, pad) => all.merge(tagsOn(pad, 'global'), 'keep'),
+        streams.length === 1 ? streams[0].tags : TagList.EMPTY,
+      ),
       chapters: pads[0].stickyEvents.flatMap((event) => (event.type === 'toc' ? event.toc : [])),
       streams,
     };

@@ -15,7 +15,11 @@ export function sourceFor(input: Input): Element {
 }
 
 /** Does some work on a pipeline, and stops it afterwards, or as soon as the signal is aborted. */
-export async function withPipeline<T>(pipeline: Pipeline, signal: AbortSignal | undefined, work: () => Promise<T>): Promise<T> {
+export async function withPipeline<T>(
+  pipeline: Pipeline,
+  signal: AbortSignal | undefined,
+  work: () => Promise<T>,
+): Promise<T> {
   signal?.throwIfAborted();
   const stop = (): Promise<void> => pipeline.stop().catch(() => {});
   signal?.addEventListener('abort', stop);

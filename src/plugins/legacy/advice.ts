@@ -11,13 +11,20 @@ const STAND_INS: readonly (readonly [name: RegExp, ours: string])[] = [
   [/(up|down)load/, 'identity'],
 ];
 
-const VENDOR = /^(nv|vaapi|va(?!lve)|omx|v4l2(?!src|sink)|msdk|qsv|amf|d3d1\d|vt(?=enc|dec)|mf(?=h26|vp9)|mpp|imx|cuda|gl(?!imagesink))/;
+const VENDOR =
+  /^(nv|vaapi|va(?!lve)|omx|v4l2(?!src|sink)|msdk|qsv|amf|d3d1\d|vt(?=enc|dec)|mf(?=h26|vp9)|mpp|imx|cuda|gl(?!imagesink))/;
 
 /** GStreamer's elements that Millrace does not have, by what they are for. */
 const NOT_BUILT: readonly (readonly [name: RegExp, what: string])[] = [
   [/^(playbin[23]?|playsink|queue2|auto(audio|video)(sink|src)|fpsdisplaysink)$/, 'playback'],
-  [/^((xv?|gl)image|sdlvideo|gtk|wayland|kms|alsa|pulse|oss|osxaudio|osxvideo|wasapi|directsound|v4l2?|cdparanoia|pipewire)(sink|src)$/, 'windows and devices'],
-  [/^(rtp|rtsp|rtmp|udp|multiudp|tcp|souphttp|hls|sdp|srt(sink|src)|gdp|multipart|webrtc|gio|gnomevfs)/, 'network streaming'],
+  [
+    /^((xv?|gl)image|sdlvideo|gtk|wayland|kms|alsa|pulse|oss|osxaudio|osxvideo|wasapi|directsound|v4l2?|cdparanoia|pipewire)(sink|src)$/,
+    'windows and devices',
+  ],
+  [
+    /^(rtp|rtsp|rtmp|udp|multiudp|tcp|souphttp|hls|sdp|srt(sink|src)|gdp|multipart|webrtc|gio|gnomevfs)/,
+    'network streaming',
+  ],
 ];
 
 /** What to say of a name that is an element of GStreamer but not of Millrace. */

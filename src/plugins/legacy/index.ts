@@ -8,7 +8,10 @@ class Mad extends Bin.define({
   klass: 'Codec/Decoder/Audio/Bin',
   summary: 'Parses and decodes MPEG audio',
   example: 'audiotestsrc num-buffers=10 ! lamemp3enc ! mad ! fakesink',
-  pads: { sink: { direction: 'sink', caps: 'audio/mpeg,mpegversion=1' }, src: { direction: 'src', caps: 'audio/x-raw' } },
+  pads: {
+    sink: { direction: 'sink', caps: 'audio/mpeg,mpegversion=1' },
+    src: { direction: 'src', caps: 'audio/x-raw' },
+  },
 }) {
   constructor(name?: string) {
     super(name);
@@ -23,10 +26,14 @@ class Mad extends Bin.define({
 const lame: Alias = {
   element: 'lamemp3enc',
   property(name, value) {
-    if (name === 'vbr') return /^(none|0|abr|3)$/.test(String(value)) ? { target: 'bitrate', cbr: /^(none|0)$/.test(String(value)) } : { target: 'quality', cbr: false };
+    if (name === 'vbr')
+      return /^(none|0|abr|3)$/.test(String(value))
+        ? { target: 'bitrate', cbr: /^(none|0)$/.test(String(value)) }
+        : { target: 'quality', cbr: false };
     if (name === 'bitrate') return { target: 'bitrate', cbr: true, bitrate: value };
     if (name === 'vbr-mean-bitrate') return { bitrate: value };
-    if (name === 'quality') return { encodingEngineQuality: Number(value) < 3 ? 'high' : Number(value) > 6 ? 'fast' : 'standard' };
+    if (name === 'quality')
+      return { encodingEngineQuality: Number(value) < 3 ? 'high' : Number(value) > 6 ? 'fast' : 'standard' };
     return name === 'vbr-quality' ? { quality: value } : undefined;
   },
 };
@@ -54,7 +61,9 @@ const ALIASES: Readonly<Record<string, string | Alias>> = {
 function rewritePadName(name: string, element: Element): string | undefined {
   const [, stem, number] = /^([a-z]+?)_?(\d+)$/.exec(name) ?? [];
   const today = `${stem}_${Number(number)}`;
-  return stem && !element.findPad(name) && element.definition.templates.some((template) => template.matches(today)) ? today : undefined;
+  return stem && !element.findPad(name) && element.definition.templates.some((template) => template.matches(today))
+    ? today
+    : undefined;
 }
 
 /** The element names, pad names and caps of older manuals, and advice on GStreamer's elements that are not here. */

@@ -28,12 +28,24 @@ function parseStream(text: string, formatOf: FormatOf): StreamProfile {
   const [spec, ...options] = text.split('|').map((part) => part.trim());
   const [coded, restriction = 'ANY'] = spec.split('->').reverse();
   if (/\+[A-Za-z][\w ]*$/.test(coded) && !/\+(xml|json)$/.test(coded)) {
-    throw new MillraceError('not-built', `the preset in "${coded}" is not built`, { hint: 'give properties instead, as in video/x-h264|bitrate=3000' });
+    throw new MillraceError('not-built', `the preset in "${coded}" is not built`, {
+      hint: 'give properties instead, as in video/x-h264|bitrate=3000',
+    });
   }
   const pairs = options.flatMap((option) => option.replace(/^element-properties,/, '').split(','));
-  const { presence = '0', ...properties } = Object.fromEntries(pairs.map((pair) => (/^\d+$/.test(pair) ? ['presence', pair] : pair.split('=', 2).map((side) => side.trim().replace(/^\(\w+\)/, '')))));
+  const { presence = '0', ...properties } = Object.fromEntries(
+    pairs.map((pair) =>
+      /^\d+$/.test(pair) ? ['presence', pair] : pair.split('=', 2).map((side) => side.trim().replace(/^\(\w+\)/, '')),
+    ),
+  );
   const encoder = coded.includes('/') ? undefined : coded;
-  return { format: encoder ? formatOf(encoder) : Caps.parse(coded), restriction: Caps.parse(restriction), encoder, properties, presence: Number(presence) };
+  return {
+    format: encoder ? formatOf(encoder) : Caps.parse(coded),
+    restriction: Caps.parse(restriction),
+    encoder,
+    properties,
+    presence: Number(presence),
+  };
 }
 
 /**

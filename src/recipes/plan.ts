@@ -1,0 +1,163 @@
+import { Caps, didYouMean, Fraction, formatTime, MillraceError } from '../core/index.ts';
+import type { DiscoveredStream, Discovery } from './discover.ts';
+import { type Input, isUri } from './input.ts';
+import { CODECS, type Codec, type CodecName, TARGETS, type Target } from './targets.ts';
+
+/** What to make of the input. With none of these, each stream that the output can hold is copied. */
+export interface ConversionSettings {
+  /** In pixels. With one side given, the other follows the picture's shape. With both, borders keep that shape. */
+  size?: { width?: number | undefined; height?: number | undefined } | undefined;
+  /** The part to keep, in nanoseconds. It is cut at the exact picture and sample, so its streams are encoded. */
+  from?: number | undefined;
+  to?: number | undefined;
+  /** Pictures in a second. */
+  fps?: number | undefined;
+  /** From 1 to 100, for each stream that has no bit rate. The default is 70. */
+  quality?: number | undefined;
+  videoCodec?: CodecName | 'copy' | undefined;
+  audioCodec?: CodecName | 'copy' | undefined;
+  /** In bits per second. */
+  videoBitrate?: number | undefined;
+  audioBitrate?: number | undefined;
+  /** `false` leaves the pictures, or the sound, out. */
+  video?: boolean | undefined;
+  audio?: boolean | undefined;
+}
+
+/** A pipeline that does a conversion. */
+export interface Plan {
+  /** The description, one chain to a line. Its demuxing bin is named `in`, and its sink `out`. */
+  chains: string[];
+  /** What is left out, and why. */
+  omissions: string[];
+}
+
+const DEFAULT_QUALITY = 70;
+
+const quoted = (text: string): string => (/^[\w./:%+-]+$/.test(text) ? text : `"${text.replace(/["\\]/g, '\\$&')}"`);
+
+function refuse(message: string, hint?: string): never {
+  throw new MillraceError('invalid-value', message, { hint });
+}
+
+/** The kind of output that a name implies. */
+export function targetOf(output: string): Target {
+  const extension = /\.([^./\\]+)$/.exec(output)?.[1].toLowerCase() ?? '';
+  if (Object.hasOwn(TARGETS, extension)) return TARGETS[extension];
+  return refuse(
+    `cannot tell from its name what kind of file "${output}" is to be`,
+    `end it with one of .${Object.keys(TARGETS).join(' .')}`,
+  );
+}
+
+function check(
+  { size = {}, from = 0, to, fps, quality, videoBitrate, audioBitrate }: ConversionSettings,
+  { duration }: Discovery,
+): void {
+  for (const [name, value] of Object.entries({ ...size, fps, videoBitrate, audioBitrate })) {
+    if (value !== undefined && !(Number.isFinite(value) && value > 0))
+      refuse(`${name} is ${value}, and must be above zero`);
+  }
+  if (quality !== undefined && !(quality >= 1 && quality <= 100))
+    refuse(`the quality is ${quality}, and its range is 1 to 100`);
+  if (!(from >= 0)) refuse(`the start is ${from}, and must not be negative`);
+  if (to !== undefined && !(to > from))
+    refuse(`the end, ${formatTime(to, 3)}, is not after the start, ${formatTime(from, 3)}`);
+  if (duration && from >= duration)
+    refuse(`the start, ${formatTime(from, 3)}, is not before the end of the input, ${formatTime(duration, 3)}`);
+}
+
+/** The caps for the wanted size. A side that is worked out is made even, which most codecs need. */
+function sizeCaps(
+  { width = 1, height = 1, rotation = 0, caps }: DiscoveredStream,
+  size: NonNullable<ConversionSettings['size']>,
+): string {
+  const stored = (width * Number(caps.structure.fraction('pixel-aspect-ratio') ?? 1)) / height;
+  const shape = rotation % 180 === 0 ? stored : 1 / stored;
+  const even = (side: number): number => Math.max(2, 2 * Math.round(side / 2));
+  const [across, down] = [
+    size.width ?? even((size.height ?? height) * shape),
+    size.height ?? even((size.width ?? width) / shape),
+  ];
+  return `video/x-raw,width=${Math.round(across)},height=${Math.round(down)},pixel-aspect-ratio=1/1`;
+}
+
+function chooseCodec(target: Target, kind: Codec['kind'], asked: string | undefined): Codec {
+  const usable = [...target.codecs, ...(target.unusual ?? [])].filter((name) => CODECS[name].kind === kind);
+  const name = usable.find((candidate) => candidate === (asked ?? usable[0]));
+  if (name) return CODECS[name];
+  const spelling = Object.hasOwn(CODECS, asked ?? '') ? undefined : didYouMean(asked ?? '', usable);
+  return refuse(`this kind of file cannot hold ${asked} ${kind}`, spelling ?? `it can hold ${usable.join(', ')}`);
+}
+
+/** The elements between the demuxer's queue and the muxer, for one stream. */
+function elementsFor(
+  stream: DiscoveredStream,
+  kind: Codec['kind'],
+  target: Target,
+  settings: ConversionSettings,
+): string[] {
+  const { size, fps, quality, from, to } = settings;
+  const [asked, bitrate] =
+    kind === 'video' ? [settings.videoCodec, settings.videoBitrate] : [settings.audioCodec, settings.audioBitrate];
+  const candidates = asked === 'copy' ? [...target.codecs, ...(target.unusual ?? [])] : asked ? [] : target.codecs;
+  const held = candidates
+    .map((name): Codec => CODECS[name])
+    .find((codec) => Caps.parse(codec.caps).canIntersect(stream.caps));
+  const isReshaped = kind === 'video' && (size !== undefined || fps !== undefined);
+  const isChanged = isReshaped || bitrate !== undefined || Boolean(from) || to !== undefined || target.alwaysEncodes;
+  if (asked === 'copy' && (!held || isChanged)) {
+    refuse(
+      `the ${kind} cannot be copied: ${held ? 'it has to be changed' : `this kind of file cannot hold ${stream.codec}`}`,
+      `leave the ${kind} codec out, to have it encoded`,
+    );
+  }
+  if (held && (asked === 'copy' || (!isChanged && quality === undefined && !stream.rotation)))
+    return held.parser ? [held.parser] : [];
+  const encoder = chooseCodec(target, kind, asked).encoder(quality ?? DEFAULT_QUALITY, bitrate);
+  if (kind === 'audio') return ['decodebin', 'audioconvert', 'audioresample', encoder];
+  return [
+    'decodebin',
+    ...(fps === undefined ? [] : ['videorate', `video/x-raw,framerate=${Fraction.near(fps)}`]),
+    ...(stream.rotation || /flip/.test(String(stream.tags.get('image-orientation')))
+      ? ['videoconvert', 'videoflip video-direction=auto']
+      : []),
+    ...(target.holds === 'one-picture' ? ['identity eos-after=2'] : []),
+    'videoconvertscale',
+    ...(size ? [sizeCaps(stream, size)] : []),
+    encoder,
+  ];
+}
+
+/** Works out the pipeline for a conversion. */
+export function planConversion(input: Input, output: string, found: Discovery, settings: ConversionSettings): Plan {
+  const target = targetOf(output);
+  check(settings, found);
+  const omissions: string[] = [];
+  const branches: string[][] = [];
+  for (const [index, stream] of found.streams.entries()) {
+    const kind = stream.type === 'video' || stream.type === 'audio' ? stream.type : undefined;
+    if (kind && (settings[kind] === false || !target.codecs.some((name) => CODECS[name].kind === kind))) continue;
+    const isText = stream.caps.name === 'text/x-raw' && target === TARGETS.mkv;
+    const elements = kind ? elementsFor(stream, kind, target, settings) : isText ? [] : undefined;
+    const problem =
+      !elements || (target.holds && branches.length > 0)
+        ? 'the output has no place for it'
+        : elements.includes('decodebin') && !stream.isDecodable
+          ? 'nothing here can decode it'
+          : undefined;
+    if (problem) omissions.push(`stream ${index} (${stream.codec}) is left out: ${problem}`);
+    else branches.push([`in.src_${index}`, 'queue', ...(elements ?? [])]);
+  }
+  if (branches.length === 0) {
+    throw new MillraceError('wrong-type', `"${input}" has no stream that can go into "${output}"`, {
+      details: [`it has ${found.streams.map(({ type, codec }) => `${codec} ${type}`).join(', ')}`, ...omissions],
+    });
+  }
+  const source = isUri(input) ? quoted(String(input)) : `filesrc location=${quoted(String(input))}`;
+  const sink = `filesink name=out location=${quoted(output)}`;
+  const chains = target.holds
+    ? [[...branches[0], ...(target.muxer ? [target.muxer] : []), sink]]
+    : [...branches.map((branch) => [...branch, 'mux.']), [`${target.muxer} name=mux`, sink]];
+  return { chains: [`${source} ! parsebin name=in`, ...chains.map((chain) => chain.join(' ! '))], omissions };
+}
