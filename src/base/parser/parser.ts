@@ -1,6 +1,6 @@
 import {
   after,
-  type Caps,
+  Caps,
   type DownstreamEvent,
   type FlowResult,
   ifOk,
@@ -9,6 +9,7 @@ import {
   MillraceError,
   type Pad,
   type Segment,
+  type Structure,
   type UpstreamEvent,
 } from '../../core/index.ts';
 import type { ByteInput } from '../demuxer/byte-input.ts';
@@ -95,8 +96,11 @@ export abstract class Parser extends Demuxer.define({
   protected override queryCaps(pad: Pad): Caps {
     const wanted = pad === this.sinkPad ? this.srcPad.peerCaps() : undefined;
     if (!wanted || wanted.isAny) return super.queryCaps(pad);
+    const gives = (option: Structure): boolean => this.srcPad.template.caps.canIntersect(new Caps([option]));
     return pad.template.caps.map((kind) =>
-      wanted.structures.filter(({ name }) => name === kind.name).map((option) => kind.with(option.pick(...PROXIED))),
+      wanted.structures
+        .filter((option) => option.name === kind.name && gives(option))
+        .map((option) => kind.with(option.pick(...PROXIED))),
     );
   }
 

@@ -13,6 +13,7 @@ import { joinBytes } from '../../media/bitstream/bytes.ts';
 import { chooseField, refineCaps } from './stream-caps.ts';
 import { SyncFramer } from './sync-framer.ts';
 
+const AAC = 'audio/mpeg,mpegversion=4';
 const FORMATS = ['raw', 'adts'] as const;
 type StreamFormat = (typeof FORMATS)[number];
 
@@ -40,7 +41,7 @@ class AdtsFramer extends SyncFramer<AdtsHeader> {
   #format: StreamFormat = 'adts';
 
   negotiate(allowed: Caps): void {
-    this.#format = chooseField(allowed, 'audio/mpeg', 'stream-format', this.#format, FORMATS);
+    this.#format = chooseField(allowed, AAC, 'stream-format', this.#format, FORMATS);
     this.forgetCaps();
   }
 
@@ -79,8 +80,7 @@ class RawAacFramer implements Framer {
   }
 
   negotiate(allowed: Caps): void {
-    if (fitsAdts(this.#stream))
-      this.#format = chooseField(allowed, 'audio/mpeg', 'stream-format', this.#format, FORMATS);
+    if (fitsAdts(this.#stream)) this.#format = chooseField(allowed, AAC, 'stream-format', this.#format, FORMATS);
     this.#caps = describe(this.#input, this.#stream, this.#format);
   }
 

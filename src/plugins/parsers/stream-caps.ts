@@ -26,15 +26,17 @@ export function refineVideoCaps(input: Caps | undefined, name: string, fields: F
   });
 }
 
-/** The value of a field to give: `usual` if downstream takes it, and else the first of `choices` that it does take. */
+/** The value to give a field of the caps `kind`: `usual` if downstream takes it, and else the first of `choices` that it does take. */
 export function chooseField<T extends string>(
   allowed: Caps,
-  name: string,
+  kind: string,
   field: string,
   usual: T,
   choices: readonly T[],
 ): T {
-  return [usual, ...choices].find((choice) => allowed.canIntersect(Caps.of(name, { [field]: choice }))) ?? usual;
+  return (
+    [usual, ...choices].find((choice) => allowed.canIntersect(Caps.parse(kind).with({ [field]: choice }))) ?? usual
+  );
 }
 
 /** The frame rate in caps, as ticks per second when a picture lasts `ticks`. */

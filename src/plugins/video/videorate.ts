@@ -251,16 +251,20 @@ export class VideoRate extends Transform.define({
     });
   }
 
-  /** Gives the held picture the places that it lasts through, and at the end of a segment those up to its stop. */
+  /** Gives the held picture the places that it lasts through. The last of a segment gets one at least, as in GStreamer. */
   #close(endsSegment: boolean): FlowResult {
     const held = this.#held;
     if (!held) return 'ok';
     const { start, stop } = this.srcPad.segment;
-    const own = Math.max(held.end ?? this.#placeAt(1), this.#counts.out === 0 ? this.#placeAt(1) : 0);
-    const length = stop === undefined ? UNLIMITED : stop - start;
-    const extra = endsSegment && stop !== undefined ? this.props.maxClosingSegmentDuplicationDuration : 0;
-    // Times are rounded down, so a place that starts a nanosecond before the end is past it.
-    return after(this.#fillUpTo(Math.min(length, own + extra) - 1), (flow) => {
+    const most = this.props.maxClosingSegmentDuplicationDuration;
+    const lasts = (held.end ?? held.start) - held.start;
+    const next = this.#placeAt(0);
+    const end =
+      stop === undefined
+        ? next + Math.max(1, Math.min(lasts, most))
+        : Math.min(stop - start, Math.max(next, held.start) + lasts + most);
+    // Times are rounded down, so a place that starts a nanosecond before a picture's end is past it.
+    return after(this.#fillUpTo(endsSegment ? end : (held.end ?? next + 2) - 1), (flow) => {
       this.#letGo();
       return flow;
     });
