@@ -65,19 +65,29 @@ class Parser {
       let isAll = scanner.peek() === ':';
       if (!scanner.match(LINK)) return ends;
       const filters: LinkNode['filters'] = [];
-      while (scanner.sees(CAPS) || scanner.values.get(scanner.at) instanceof Caps) {
-        filters.push({ at: scanner.at, caps: scanner.caps() });
+      let next: Ends | undefined;
+      while (!next && (scanner.sees(CAPS) || scanner.values.get(scanner.at) instanceof Caps)) {
+        const filter = { at: scanner.at, caps: scanner.caps() };
         isAll ||= scanner.peek() === ':';
-        if (!scanner.match(LINK))
-          scanner.fail('a caps filter must be followed by a link', 'write ! between the caps and the next element');
+        if (scanner.match(LINK)) filters.push(filter);
+        else if (depth > 0 && scanner.sees(/[)}]/y)) next = this.#lastFilter(siblings, filter);
+        else scanner.fail('a caps filter must be followed by a link', 'write ! between the caps and the next element');
       }
       const sinkPads = scanner.match(OWN_PADS)?.[1];
-      if (scanner.peek() === undefined || scanner.sees(/[!:)}]/y)) scanner.fail('this link has no element after it');
-      const next = this.#term(siblings, depth);
+      if (!next && (scanner.peek() === undefined || scanner.sees(/[!:)}]/y)))
+        scanner.fail('this link has no element after it');
+      next ??= this.#term(siblings, depth);
       const from = srcPads ? { ...ends.last, pads: padList(srcPads) } : ends.last;
       this.links.push({ from, to: sinkPads ? { ...next.first, pads: padList(sinkPads) } : next.first, filters, isAll });
       ends.last = { element: next.last.element, pads: [] };
     }
+  }
+
+  /** Caps at the end of a bin are its last element. */
+  #lastFilter(siblings: ElementNode[], { at, caps }: LinkNode['filters'][number]): Ends {
+    const element: ElementNode = { what: { kind: 'capsfilter' }, props: [['caps', caps]], at };
+    siblings.push(element);
+    return { first: { element, pads: [] }, last: { element, pads: [] } };
   }
 
   #term(siblings: ElementNode[], depth: number): Ends {

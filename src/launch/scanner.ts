@@ -73,14 +73,18 @@ export class Scanner {
     }, true);
   }
 
-  /** Reads a caps filter: a quotation, or all up to the next link. Its backslashes stay, since caps have their own. */
+  /** Reads a caps filter: a quotation, or all up to the next link or the end of its bin. Its backslashes stay, since caps have their own. */
   caps(): Piece[] {
     const closers = closersOf(this.peek());
     if (closers) return this.#quotation(closers, false);
     let isQuoted = false;
+    let depth = 0;
     return this.#until((character) => {
       if (character === '"') isQuoted = !isQuoted;
-      return !isQuoted && (character === '!' || (character === ':' && /\s/.test(this.text[this.at - 1])));
+      if (isQuoted) return false;
+      if ('({'.includes(character)) depth++;
+      const closesBin = ')}'.includes(character) && depth-- === 0;
+      return closesBin || character === '!' || (character === ':' && /\s/.test(this.text[this.at - 1]));
     }, false);
   }
 

@@ -111,9 +111,9 @@ export class Identity extends Pacing.define({
   }
 
   protected override chain(buffer: MediaBuffer): FlowResult {
-    this.#buffers++;
-    this.#bytes += buffer.size;
-    return this.#isPlain ? this.srcPad.push(buffer) : super.chain(buffer);
+    if (!this.#isPlain) return super.chain(buffer);
+    this.#count(buffer);
+    return this.srcPad.push(buffer);
   }
 
   protected override onEvent(event: DownstreamEvent, pad: Pad): FlowResult {
@@ -137,6 +137,7 @@ export class Identity extends Pacing.define({
 
   protected override transform(buffer: MediaBuffer): MaybePromise<Transformed> {
     const { props } = this;
+    this.#count(buffer);
     this.#checkContinuity(buffer);
     if (this.#buffers === props.errorAfter)
       throw new MillraceError('failed', `${this} fails at buffer ${props.errorAfter}, as error-after asks`);
@@ -156,6 +157,11 @@ export class Identity extends Pacing.define({
     return after(props.sleepTime > 0 ? this.#sleep() : undefined, () =>
       after(this.pace(buffer), (paced) => this.#retimed(paced)),
     );
+  }
+
+  #count(buffer: MediaBuffer): void {
+    this.#buffers++;
+    this.#bytes += buffer.size;
   }
 
   #drops({ flags }: MediaBuffer): boolean {

@@ -3,7 +3,7 @@ import { adviseOn } from './advice.ts';
 import { modernizeCaps } from './old-caps.ts';
 
 /** The MP3 decoder of GStreamer 0.10, which took bytes straight from a file and so needs a parser in front. */
-class Mad extends Bin.define({
+export class Mad extends Bin.define({
   name: 'mad',
   klass: 'Codec/Decoder/Audio/Bin',
   summary: 'Parses and decodes MPEG audio',
