@@ -178,7 +178,7 @@ export function formatOfCaps({ structure }: Caps): CodedFormat {
     extradata: isInBand ? undefined : headersOf(codec, structure),
     fourcc: variant ?? structure.string(structure.name === 'video/x-raw' ? 'format' : 'fourcc'),
     bitrate: structure.number('bitrate'),
-    depth: structure.number('depth') ?? structure.number('samplesize'),
+    depth: structure.number('depth') ?? structure.number('samplesize') ?? (codec === 'adpcm_ima_wav' ? 4 : undefined),
     width: structure.number('width'),
     height: structure.number('height'),
     framerate: ratio('framerate'),
