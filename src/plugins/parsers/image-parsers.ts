@@ -1,5 +1,5 @@
 import { type Framer, type ParsedFrame, Parser } from '../../base/index.ts';
-import { type Caps, type Fields, Rank } from '../../core/index.ts';
+import { type Caps, type Fields, Fraction, Rank } from '../../core/index.ts';
 import { spells, viewOf } from '../../media/bitstream/bytes.ts';
 import { PictureFramer } from './picture-framer.ts';
 import { isAlreadyFramed } from './stream-caps.ts';
@@ -64,7 +64,8 @@ class PngFramer extends PictureFramer {
 
   protected describe(frame: Uint8Array): Fields | undefined {
     if (frame.length < 24 || !spells(frame, 'IHDR', 12)) return undefined;
-    return { width: viewOf(frame).getInt32(16), height: viewOf(frame).getInt32(20) };
+    // A PNG file is most often one still picture, which has no rate.
+ return { width: viewOf(frame).getInt32(16), height: viewOf(frame).getInt32(20), framerate: new Fraction(0) };
   }
 }
 

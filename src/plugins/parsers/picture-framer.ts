@@ -1,6 +1,6 @@
 import type { Framer, ParsedFrame } from '../../base/index.ts';
 import { BufferFlag, type Caps, type Fields, type MediaBuffer } from '../../core/index.ts';
-import { refineVideoCaps, tickRate } from './stream-caps.ts';
+import { refineVideoCaps, tickRate, USUAL_FRAMERATE } from './stream-caps.ts';
 
 /** Frames a video stream whose pictures are shown in the order in which they come. */
 export abstract class PictureFramer implements Framer {
@@ -28,8 +28,10 @@ export abstract class PictureFramer implements Framer {
         .map((value) => value?.valueOf())
         .join();
     if (fields && key !== undefined && key !== this.#format?.key) {
-      const caps = refineVideoCaps(this.#input, this.#mediaType, fields, buffer.pts !== undefined);
-      this.#format = { key, caps, rate: tickRate(caps) };
+      const isTimed = buffer.pts !== undefined;
+      const caps = refineVideoCaps(this.#input, this.#mediaType, fields, isTimed);
+      const rate = tickRate(caps);
+      this.#format = { key, caps, rate: rate[0] > 0 || isTimed ? rate : [USUAL_FRAMERATE, 1] };
     }
     buffer.flags = fields ? buffer.flags & ~BufferFlag.deltaUnit : buffer.flags | BufferFlag.deltaUnit;
     if (this.#format) return [{ buffer, caps: this.#format.caps, rate: this.#format.rate, ticks: 1 }];

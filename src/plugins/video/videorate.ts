@@ -8,7 +8,7 @@ import {
   Fraction,
   ifOk,
   type MaybePromise,
-  type MediaBuffer,
+  type MediaBuffer, MILLISECOND,
   type Pad,
   type PadDirection,
   type Prop,
@@ -22,6 +22,8 @@ import {
 } from '../../core/index.ts';
 
 const MAX_RATE = 2 ** 31 - 1;
+/** Some containers keep times only to this. */
+const ROUNDING = MILLISECOND;
 const UNLIMITED = Number.POSITIVE_INFINITY;
 
 const counter = (doc: string): Prop<number> => prop.uint64({ default: 0, readonly: true, doc });
@@ -33,6 +35,8 @@ interface Held {
   start: number;
   end: number | undefined;
   uses: number;
+ /** Whether it came when the input's rate said that it would. */
+ isSteady: boolean;
 }
 
 /** Makes an even frame rate by dropping and repeating pictures. */
@@ -169,7 +173,9 @@ export class VideoRate extends Transform.define({
           : (segment.stop ?? pts) - pts - (duration ?? 0);
     const start = pts === undefined || played === undefined ? played : Math.round(played / this.#speed);
     if (start === undefined || (previous && start < previous.start)) return this.#drop(buffer);
-    const held = { buffer, start, end: duration && start + Math.round(duration / this.#speed), uses: 0 };
+    const step = previous ? (start - previous.start) * this.#speed : 0;
+    const isSteady = Math.abs(step - (this.#inputSpacing ?? -UNLIMITED)) < ROUNDING;
+    const held = { buffer, start, end: duration && start + Math.round(duration / this.#speed), uses: 0, isSteady };
     if (this.#framerate.numerator === 0) {
       this.#counts.out++;
       return this.#stamp(buffer, start, held.end);
@@ -234,14 +240,14 @@ export class VideoRate extends Transform.define({
     return 'ok';
   }
 
-  /** Passes a picture at once, in the place nearest to it, unless that place is taken. */
+  /** Passes a picture at once, in the last place before it, unless that place is taken. */
   #thin(held: Held): FlowResult {
     const grid = this.#grid;
-    const slack = Math.min((held.end ?? held.start) - held.start, this.#placeAt(1) - this.#placeAt(0)) / 2;
-    if (!grid || held.start + slack < this.#placeAt(0)) return this.#drop(held.buffer);
+    
+    if (!grid || held.start + ROUNDING < this.#placeAt(0)) return this.#drop(held.buffer);
     grid.used = Math.max(
       grid.used,
-      Math.floor(((held.start + slack - grid.origin) * Number(this.#framerate)) / SECOND),
+      Math.floor(((held.start + ROUNDING - grid.origin) * Number(this.#framerate)) / SECOND),
     );
     this.#letGo();
     this.#held = held;
@@ -251,7 +257,7 @@ export class VideoRate extends Transform.define({
     });
   }
 
-  /** Gives the held picture the places that it lasts through. The last of a segment gets one at least, as in GStreamer. */
+  /** Gives the held picture the places that it lasts through. The last of a steady stream with no stop gets one, as in GStreamer. */
   #close(endsSegment: boolean): FlowResult {
     const held = this.#held;
     if (!held) return 'ok';
@@ -261,7 +267,7 @@ export class VideoRate extends Transform.define({
     const next = this.#placeAt(0);
     const end =
       stop === undefined
-        ? next + Math.max(1, Math.min(lasts, most))
+        ? Math.max(next + 1, held.isSteady ? 0 : held.start + Math.min(lasts, most) - 1)
         : Math.min(stop - start, Math.max(next, held.start) + lasts + most);
     // Times are rounded down, so a place that starts a nanosecond before a picture's end is past it.
     return after(this.#fillUpTo(endsSegment ? end : (held.end ?? next + 2) - 1), (flow) => {
