@@ -13,8 +13,8 @@ const HARDWARE = 3 << 18;
 /** Raw sound needs no codec, wrappers of libraries have elements of their own, and the rest code no media. */
 const LEFT_OUT =
   /^(pcm_([su]8|[suf](16|32)[lb]e|[su]24[lb]e|f64[lb]e|s64[lb]e)|wrapped_avframe|[av]null|av1|lib(?!jxl$).*)$/;
-/** Encoders that have a class of their own or a better namesake, or whose packets cannot stand alone. */
-const NO_ENCODER = /^(aac|opus|vorbis|flac|rawvideo|a64multi5?|apng|comfortnoise|bitpacked)$/;
+/** Encoders that have a class of their own or a better namesake, or whose packets cannot be decoded as they are. */
+const NO_ENCODER = /^(aac|opus|vorbis|flac|rawvideo|a64multi5?|apng|comfortnoise|bitpacked|mlp|truehd)$/;
 /** What feeds the example of a decoder whose codec has no `avenc_*`. */
 const OWN_ENCODERS = {
   h264: 'x264enc',

@@ -6,7 +6,8 @@ import { containers } from './index.ts';
 
 const definitionsOf = (plugin, word) =>
   plugin.elements.map(({ definition }) => definition).filter(({ klass }) => klass.includes(word));
-const capsOf = ({ templates }, direction) => templates.filter((pad) => pad.direction === direction).map(({ caps }) => caps);
+const capsOf = ({ templates }, direction) =>
+  templates.filter((pad) => pad.direction === direction).map(({ caps }) => caps);
 
 /** Settings that keep slow encoders quick. */
 const QUICK = { x265enc: 'speed-preset=ultrafast', av1enc: 'cpu-used=10', vp9enc: 'deadline=1 cpu-used=8' };
@@ -29,7 +30,9 @@ test('the registry has the pairs', () => {
 });
 
 test.skipIf(!hasFfmpeg).concurrent.each(pairs)('FFmpeg reads %s in %s', async (encoder, muxer, source) => {
-  const { streams, complaints } = await probe(await write(`${encoder}-${muxer}`, `${source} ! ${encoder} ${QUICK[encoder] ?? ''} ! ${muxer}`));
+  const { streams, complaints } = await probe(
+    await write(`${encoder}-${muxer}`, `${source} ! ${encoder} ${QUICK[encoder] ?? ''} ! ${muxer}`),
+  );
   expect(complaints).toBe('');
   expect(streams).toHaveLength(1);
   const frames = Number(streams[0].nb_read_frames);

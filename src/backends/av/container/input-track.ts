@@ -44,6 +44,14 @@ function formatIn(stream: NativeStream): CodedFormat {
   return { ...format, pixelAspectRatio, framerate: framerateOf(stream) };
 }
 
+function moveEarlier(packet: StoredPacket, time: number, rate: number): void {
+  packet.pts = packet.dts = (packet.pts ?? 0) - time;
+  if (!packet.clip?.end) return;
+  packet.clip = { start: 0, end: Math.max(0, packet.clip.end - scaleRound(time, rate, SECOND)) };
+  // Its duration was cut by too much as well, perhaps to below zero.
+  packet.duration = undefined;
+}
+
 /** One stream of an input: what it is, and the times and the trimming of its packets. */
 export class InputTrack {
   stored: StoredStream;
@@ -53,7 +61,12 @@ export class InputTrack {
   readonly #index: number;
   readonly #tick: Ratio;
   readonly #isTimedText: boolean;
-  /** For AAC in MP4, whose padding only the length of the track tells: the samples in a packet, and where they end. */
+  /**
+   * The first packet of Vorbis decodes to nothing, and so lies before zero. In an Ogg stream of one page libavformat puts
+   * it at zero, and this is how late that makes every packet.
+   */
+  #vorbisLead: number | 'unknown' = 0;
+  /** For sound in MP4, whose padding only the length of the track tells: the samples in a packet, and where they end. */
   readonly #trim: { samples: number; end(): number | undefined; knownEnd: number } | undefined;
 
   /** The track for a stream, if it holds media that has caps. `index` is its place among those that do. */
@@ -89,14 +102,15 @@ export class InputTrack {
       orientation: orientationOf(codecpar.getCodedSideData(SIDE_DATA.displayMatrix)),
     };
     const { rate } = format;
-    if (container !== 'mp4' || format.codec !== 'aac' || !rate) return;
+    if (container === 'ogg' && format.codec === 'vorbis') this.#vorbisLead = 'unknown';
+    if (container !== 'mp4' || !/^(aac|opus|mp3|e?ac3)$/.test(format.codec) || !rate) return;
     // Apple's encoders give the delay, the padding and the true count of samples, in hexadecimal.
     const count = Number.parseInt(tags.iTunSMPB?.trim().split(/\s+/)[3] ?? '', 16);
     const end = (): number | undefined => {
       const length = count > 0 ? scale(count, SECOND, rate) : this.#timeOf(this.#stream.duration);
       return length ? (this.start ?? 0) + length : undefined;
     };
-    this.#trim = { samples: codecpar.frameSize || 1024, end, knownEnd: 0 };
+    this.#trim = { samples: codecpar.frameSize || (format.codec === 'aac' ? 1024 : 0), end, knownEnd: 0 };
   }
 
   /** Goes on with the same stream of an input that was opened again. */
@@ -139,6 +153,8 @@ export class InputTrack {
   }
 
   #trimSound(stored: StoredPacket, time: number, rate: number): void {
+    if (this.#vorbisLead === 'unknown') this.#vorbisLead = time === 0 ? (stored.duration ?? 0) : 0;
+    if (this.#vorbisLead > 0) moveEarlier(stored, this.#vorbisLead, rate);
     const { start = 0, end = 0 } = stored.clip ?? {};
     // Matroska rounds times to a millisecond, and the first sample after the delay must not fall before zero for that.
     const delay = scale(-start, SECOND, rate);
@@ -149,6 +165,9 @@ export class InputTrack {
     // A fragmented file grows as it is read.
     if (reach > trim.knownEnd) trim.knownEnd = trim.end() ?? Number.POSITIVE_INFINITY;
     const excess = reach > trim.knownEnd ? Math.min(trim.samples, scaleRound(reach - trim.knownEnd, rate, SECOND)) : 0;
+    // The packets of Opus have no one size, so the last is taken to be like the one before it.
+    if (excess === 0 && this.stored.format.codec === 'opus')
+      trim.samples = scaleRound(stored.duration ?? 0, rate, SECOND);
     if (excess === 0) return;
     stored.clip = { start, end: excess };
     stored.duration = Math.max(0, trim.knownEnd - time);

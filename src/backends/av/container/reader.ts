@@ -3,7 +3,7 @@ import type { ReadAt } from '../../../media/coded/bytes.ts';
 import { readMatroskaChapters } from '../../../media/coded/matroska-chapters.ts';
 import { boxesAt, readMp4Chapters } from '../../../media/coded/mp4-boxes.ts';
 import type { ContainerInfo, ContainerName, ContainerReader, StoredPacket } from '../../containers.ts';
-import { av, type NativeFormatContext } from '../library.ts';
+import { av, type NativeFormatContext, type NativeStream } from '../library.ts';
 import { bytesOf, newPacket, RESULT, ticksOf } from '../packets.ts';
 import { type BlockingSource, Input } from './input.ts';
 import { ATTACHED_PICTURE, InputTrack, metadataIn } from './input-track.ts';
@@ -39,6 +39,8 @@ export class AvReader implements ContainerReader {
   readonly #origin: number;
   #input: Input | undefined;
   #isFresh = true;
+  /** Set when the search for cover art has read a packet of media. */
+  #isPacketWaiting = false;
   /** How many streams the caller has been told of. */
   #announced = 0;
   /** What splices have added to the origin since the latest seek, and each stream's latest time. */
@@ -65,6 +67,7 @@ export class AvReader implements ContainerReader {
       };
       this.info = info;
       this.#addTracks(context);
+      this.#readCovers(this.#input);
       this.#announced = info.streams.length;
       const starts = this.#tracks.flatMap((track) =>
         track?.stored.format.kind === 'subtitle' ? [] : (track?.start ?? []),
@@ -87,8 +90,9 @@ export class AvReader implements ContainerReader {
     const packet = this.#packet;
     this.#isFresh = false;
     for (let failures = 0; input && failures < MOST_FAILURES; ) {
-      packet.unref();
-      const result = input.checked(input.context.readFrameSync(packet));
+      if (!this.#isPacketWaiting) packet.unref();
+      const result = this.#isPacketWaiting ? 0 : input.checked(input.context.readFrameSync(packet));
+      this.#isPacketWaiting = false;
       if (result === RESULT.end) break;
       if (result < 0) {
         failures++;
@@ -111,7 +115,7 @@ export class AvReader implements ContainerReader {
     const input = this.#input;
     this.#splices = { shift: 0, latest: [] };
     if (time <= 0 && this.#isFresh) return;
-    this.#isFresh = false;
+    this.#isFresh = this.#isPacketWaiting = false;
     const target = BigInt(Math.floor((time + this.#origin) / MICROSECOND));
     if (time > 0 && input && input.checked(input.context.seekFrameSync(-1, target, SEEK_BACKWARD)) >= 0) return;
     // No seek of libavformat's is sure to reach the packets before zero, or to bring back the encoder's delay.
@@ -139,14 +143,27 @@ export class AvReader implements ContainerReader {
   }
 
   #addTracks(context: NativeFormatContext): void {
-    const { streams, covers, metadata } = this.info;
+    const { streams, metadata } = this.info;
     for (const stream of (context.streams ?? []).slice(this.#tracks.length)) {
-      const picture = stream.disposition & ATTACHED_PICTURE ? stream.attachedPic : null;
-      const type = av.avGetCodecName(stream.codecpar.codecId)?.replace('mjpeg', 'jpeg');
-      if (picture?.size) covers.push({ mediaType: `image/${type}`, data: bytesOf(picture) });
       const track = InputTrack.of(stream, streams.length, this.#container, metadata);
       this.#tracks.push(track);
       if (track) streams.push(track.stored);
+    }
+  }
+
+  /** libavformat gives cover art as the first packets. node-av's own way to it, `attachedPic`, crashes. */
+  #readCovers(input: Input): void {
+    const streams = input.context.streams ?? [];
+    const packet = this.#packet;
+    const isCover = (stream?: NativeStream): boolean => ((stream?.disposition ?? 0) & ATTACHED_PICTURE) !== 0;
+    for (let left = streams.filter(isCover).length; left > 0; left--) {
+      packet.unref();
+      if (input.checked(input.context.readFrameSync(packet)) < 0) return;
+      const stream = streams[packet.streamIndex];
+      this.#isPacketWaiting = !isCover(stream);
+      if (this.#isPacketWaiting) return;
+      const type = av.avGetCodecName(stream.codecpar.codecId)?.replace('mjpeg', 'jpeg');
+      this.info.covers.push({ mediaType: `image/${type}`, data: bytesOf(packet) });
     }
   }
 
