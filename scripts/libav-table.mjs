@@ -13,8 +13,11 @@ const HARDWARE = 3 << 18;
 /** Raw sound needs no codec, wrappers of libraries have elements of their own, and the rest code no media. */
 const LEFT_OUT =
   /^(pcm_([su]8|[suf](16|32)[lb]e|[su]24[lb]e|f64[lb]e|s64[lb]e)|wrapped_avframe|[av]null|av1|lib(?!jxl$).*)$/;
-/** Encoders that have a class of their own or a better namesake, or whose packets cannot be decoded as they are. */
-const NO_ENCODER = /^(aac|opus|vorbis|flac|rawvideo|a64multi5?|apng|comfortnoise|bitpacked|mlp|truehd)$/;
+/** Encoders that have a class of their own or a better namesake, or that need a palette or give packets that cannot be decoded. */
+const NO_ENCODER =
+  /^(aac|opus|vorbis|flac|rawvideo|a64multi5?|apng|comfortnoise|bitpacked|mlp|truehd|msrle|smc|xface)$/;
+/** Codecs whose decoders need headers that only a muxer of their own writes. */
+const NEEDS_FILE = /^(fits|rv[12]0|tta)$/;
 /** What feeds the example of a decoder whose codec has no `avenc_*`. */
 const OWN_ENCODERS = {
   h264: 'x264enc',
@@ -116,7 +119,7 @@ const decoders = codecs
   .filter((codec) => codec.isDecoder() && /^\w+$/.test(codec.name))
   .map((codec) => {
     const row = columnsOf(codec);
-    const encoder = encoders.find((other) => other[2] === row[2]);
+    const encoder = encoders.find((other) => other[2] === row[2] && !NEEDS_FILE.test(row[2]));
     const own = OWN_ENCODERS[row[2]] && `${row[0]}testsrc num-buffers=10 ! ${OWN_ENCODERS[row[2]]}`;
     const source = own ?? (encoder && `${encoder[4]} ! avenc_${encoder[1]}`);
     return source ? [...row, source] : row;

@@ -44,7 +44,7 @@ const H265_PROFILES = [undefined, 'main', 'main-10', 'main-still-picture'];
 const PRORES_VARIANTS = { apco: 'proxy', apcs: 'lt', apcn: 'standard', apch: 'hq', ap4h: '4444', ap4x: '4444xq' };
 
 /** The raw pixel formats that containers name as caps do. */
-export const RAW_FOURCCS = ['I420', 'YUY2', 'UYVY', 'YV12', 'NV12'];
+const RAW_FOURCCS = ['I420', 'YUY2', 'UYVY', 'YV12', 'NV12'];
 
 /** Codecs whose packets and headers say all, so that a container's depth, block size and name for them mean nothing. */
 const SELF_DESCRIBING =
@@ -115,9 +115,10 @@ export function capsOfFormat(format: CodedFormat): Caps {
       : { rate, channels, 'channel-mask': (channels ?? 0) > 2 ? format.channelMask : undefined };
   const sample = /^pcm_([su]8|[suf](?:16|24|32)[lb]e|f64[lb]e)$/.exec(codec)?.[1];
   if (sample) return Caps.of('audio/x-raw', { format: sample.toUpperCase(), layout: 'interleaved', ...shape });
+  const layout = fourcc === '2vuy' ? 'UYVY' : (fourcc ?? '');
   // At these sizes a container's rows, which have no padding, are those of the default layout.
-  if (codec === 'rawvideo' && RAW_FOURCCS.includes(fourcc ?? '') && (width ?? 1) % 8 === 0 && (height ?? 1) % 2 === 0)
-    return Caps.of('video/x-raw', { format: fourcc, ...shape });
+  if (codec === 'rawvideo' && RAW_FOURCCS.includes(layout) && (width ?? 1) % 8 === 0 && (height ?? 1) % 2 === 0)
+    return Caps.of('video/x-raw', { format: layout, ...shape });
   const streamheader = extradata && streamHeadersOf(codec, extradata);
   const base = Caps.parse(codecCaps(codec, kind)).with({ codec_data: streamheader ? undefined : extradata });
   if (kind === 'subtitle') return base;

@@ -102,8 +102,7 @@ test('an encoder of sound gives its delay as a negative time and a clip', async 
   expect([seen[0], seen.at(-1)[1]]).toEqual([[-32e6, { start: 1024, end: 0 }], { start: 0, end: 72 }]);
 });
 
-test('an option that the encoder lacks is named', async () => {
-  await expect(launch(`${small(1)} ! avenc_mpeg4 option-string=nonsense=1 ! fakesink`).run()).rejects.toThrow(
-    /nonsense=1/,
-  );
+test.each(['avenc_mpeg4', 'x264enc'])('an option that %s lacks is named', async (encoder) => {
+  const run = launch(`${small(1)} ! ${encoder} option-string=nonsense=1 ! fakesink`).run();
+  expect(await run.catch((error) => error.describe())).toMatch(/nonsense=1/);
 });

@@ -64,7 +64,8 @@ function planH264(
       profile: PROFILES[chosen ?? ''],
       level,
       'forced-idr': true,
-      'x264-params': joined({ annexb: isByteStream, ...settings }, text),
+      // Unlike `x264-params`, this refuses a setting that x264 does not know.
+      x264opts: joined({ annexb: isByteStream, ...settings }, text),
     },
     hasSeparateHeaders: !isByteStream,
     needsEvenSize: true,

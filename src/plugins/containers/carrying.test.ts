@@ -111,6 +111,19 @@ test.each(['mp4mux', 'mp4mux faststart=true', 'matroskamux', 'mpegtsmux', 'flvmu
   },
 );
 
+test('pictures that Theora only repeats keep their place in Ogg', async () => {
+  const source = 'videotestsrc num-buffers=30 pattern=black ! video/x-raw,width=64,height=64,framerate=10/1';
+  const file = await write('still.ogv', `${source} ! theoraenc keyframe-force=20 ! oggmux`);
+  const keys = (await samplesOf(`filesrc location=${file} ! oggdemux`)).filter(({ buffer }) => buffer.isKeyUnit);
+  expect(keys.map(({ buffer }) => buffer.pts)).toEqual([0, 2 * SECOND]);
+});
+
+test.each(['avimux', 'matroskamux', 'qtmux'])('raw pictures cross %s unchanged', async (muxer) => {
+  const source = 'videotestsrc num-buffers=2 ! video/x-raw,format=UYVY,width=64,height=48';
+  const copies = await samplesOf(`filesrc location=${await write(`raw-${muxer}`, `${source} ! ${muxer}`)} ! decodebin`);
+  expect(copies.map(({ data }) => [...data])).toEqual((await samplesOf(source)).map(({ data }) => [...data]));
+});
+
 test('an MP4 for a sink that cannot seek is fragmented', async () => {
   const samples = await samplesOf(`${H264} ! mp4mux`);
   writeFileSync(`${folder}/streamed.mp4`, Buffer.concat(samples.map(({ data }) => data)));

@@ -52,6 +52,12 @@ export interface MuxPlan {
 const CLUSTERED: readonly ContainerName[] = ['mp4', 'mov', '3gp', 'matroska', 'webm', 'ogg'];
 const BROADCAST: readonly ContainerName[] = ['mpegts', 'mpeg'];
 
+/** Whether the next buffer of an input is media. An empty one is not, except in Theora, where it repeats a picture. */
+function hasPacket(input: AggregatorInput): boolean {
+  const buffer = input.peek();
+  return !!buffer && (buffer.size > 0 || (input.caps?.name === 'video/x-theora' && !(buffer.flags & BufferFlag.gap)));
+}
+
 /** The base of the muxers that a back end does the writing for. It owns times, interleaving, tags and the byte stream. */
 export abstract class Muxer extends Aggregator.define({ klass: 'Codec/Muxer', needs: [containerBackend] }) {
   /** Tags to write, beside those of the streams. */
@@ -102,13 +108,13 @@ export abstract class Muxer extends Aggregator.define({ klass: 'Codec/Muxer', ne
       const buffer = input.peek();
       if (!buffer) continue;
       const isRepeat = buffer.flags & BufferFlag.header && input.caps?.structure.has('streamheader');
-      if (isRepeat || (buffer.size === 0 && !(buffer.flags & BufferFlag.gap))) return this.#skip(input);
+      if (isRepeat || (!hasPacket(input) && !(buffer.flags & BufferFlag.gap))) return this.#skip(input);
       const stamp = buffer.dts ?? buffer.pts;
       const time = stamp === undefined ? Number.NEGATIVE_INFINITY : input.segment.extendRunningTime(stamp);
       if (!next || time < earliest) [next, earliest] = [input, time];
     }
     if (!next) return 'ok';
-    if (next.peek()?.size === 0) return this.#skip(next);
+    if (!hasPacket(next)) return this.#skip(next);
     if (!this.#file) return this.#start();
     const track = this.#trackOf(next);
     if (!track) return this.#refuseLate(next);
@@ -229,7 +235,7 @@ export abstract class Muxer extends Aggregator.define({ klass: 'Codec/Muxer', ne
     const { container, options = {}, isIndexFirst } = plan;
     const isSeekable = !plan.isStreamable && (seeking?.isSeekable ?? false);
     this.#plan = plan;
-    for (const track of tracks) if (track.input.peek()?.size) this.#feed(track);
+    for (const track of tracks) if (hasPacket(track.input)) this.#feed(track);
     const streams = tracks.map((track) => {
       const tags = this.#tags.ofTrack(track.input, this.tagSetter, this.#hasTrackTitles);
       return this.adjustStream(track.describe(tags, BROADCAST.includes(container)), track.input);

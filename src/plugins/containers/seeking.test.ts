@@ -39,8 +39,8 @@ async function play(file, ...seeks) {
 }
 
 describe.each(FILES)('%s', (name, video, audio, muxer) => {
-  let file;
-  let whole;
+  let file: string;
+  let whole: Awaited<ReturnType<typeof play>>;
   const timeOf = (n) => whole.pictures[n].buffer.pts;
 
   /** The first sample is at `time`, and is the one that plays there with no seek. Some containers round to 1 ms. */

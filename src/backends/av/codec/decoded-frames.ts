@@ -1,6 +1,6 @@
 // Turns the frames that a decoder gives into buffers and caps.
 import { BufferPool, Caps, Fraction, type MediaBuffer, MillraceError } from '../../../core/index.ts';
-import { type AudioFormat, AudioInfo, VIDEO_FORMATS, VideoInfo } from '../../../media/index.ts';
+import { type AudioFormat, AudioInfo, VIDEO_FORMATS, type VideoFormat, VideoInfo } from '../../../media/index.ts';
 import type { DecoderRequest } from '../../codecs.ts';
 import { av, type NativeCodecContext, type NativeFrame } from '../library.ts';
 import { ticksOf } from '../packets.ts';
@@ -70,10 +70,14 @@ export class PictureOutput implements FrameOutput {
   #reformat(frame: NativeFrame): NativeFrame {
     this.#reformatter ??= new Reformatter();
     const source = frame.format as ReturnType<typeof pixelFormatOf>;
-    const isPalette = av.avGetPixFmtName(source) === 'pal8';
-    const best = isPalette
-      ? pixelFormatOf('RGBA')
-      : av.avcodecFindBestPixFmtOfList(VIDEO_FORMATS.map(pixelFormatOf), source);
+    const name = av.avGetPixFmtName(source) ?? '';
+    const choices: readonly VideoFormat[] =
+      name === 'pal8'
+        ? ['RGBA']
+        : name.startsWith('mono')
+          ? ['GRAY8']
+          : VIDEO_FORMATS.filter((format) => !/^...1[56]$/.test(format));
+    const best = av.avcodecFindBestPixFmtOfList(choices.map(pixelFormatOf), source);
     return this.#reformatter.convert(frame, codingFor(frame, best));
   }
 

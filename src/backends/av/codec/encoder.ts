@@ -48,12 +48,15 @@ export abstract class AvEncoder implements EncoderSession {
       setOptions(context, request.options);
       const result = context.open2Sync(this.codec, null);
       if (result >= 0) return this;
+      const settings = Object.entries(request.options).flatMap(([name, value]) =>
+        value === undefined ? [] : `${name}=${value}`,
+      );
       throw new MillraceError(
         'encode-failed',
         `${request.implementation} cannot start: ${av.FFmpegError.strerror(result)}`,
         {
-          details: [`its input is ${request.caps}`],
-          hint: 'try another size, rate or bit rate; the debug category libav prints the reason',
+          details: [`its input is ${request.caps}`, `its settings are ${settings.join(' ')}`],
+          hint: 'check option-string, or try another size, rate or bit rate; the debug category libav prints the reason',
         },
       );
     } catch (error) {

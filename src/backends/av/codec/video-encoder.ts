@@ -122,7 +122,8 @@ export class VideoEncoder extends AvEncoder {
 
   protected send(): void {
     const { packet } = this;
-    if (packet.size === 0) return;
+    // An empty packet of Theora repeats the picture before it.
+    if (packet.size === 0 && this.codec.name !== 'libtheora') return;
     const tick = Number(packet.pts);
     const decodeTick = ticksOf(packet.dts) ?? tick;
     const fields = {

@@ -11,6 +11,8 @@ import { addCover, addStream, fileMetadata, isMp4, setMetadata } from './output-
 
 /** Small enough for the allocator to reuse, and large enough that a write to a file is mostly copying. */
 const WRITE_BYTES = 120 << 10;
+/** A longer hole among the pictures is taken for a damaged time. */
+const MOST_REPEATS = 1 << 16;
 
 /** Writes a container with libavformat, which gives its bytes only to us. */
 export class AvWriter implements ContainerWriter {
@@ -47,7 +49,6 @@ export class AvWriter implements ContainerWriter {
     const list =
       chapters.length > 0 && ['matroska', 'webm'].includes(container) ? matroskaChapters(chapters) : undefined;
     setOptions(context, {
-      strict: 'experimental',
       flush_packets: isPrompt,
       metadata_header_padding: list?.length,
       ...options,
@@ -83,6 +84,8 @@ export class AvWriter implements ContainerWriter {
     const { container, streams } = this.request;
     const clock = this.#clocks[stream];
     const { numerator, denominator } = clock.rate;
+    if (container === 'ogg' && streams[stream].format.codec === 'theora')
+      this.#repeatUntil(stream, scaleRound(dts, numerator, denominator));
     const isTimedText = streams[stream].format.codec === 'subrip' && isMp4(container);
     const bytes = isTimedText ? joinBytes([bigEndian(data.length, 2), data]) : data;
     // The delay is in the header, and so only the padding is said of a packet.
@@ -112,6 +115,16 @@ export class AvWriter implements ContainerWriter {
     check(this.#context.writeTrailerSync(), 'mux-failed', `cannot finish the ${container} file`);
     this.#io.flushSync();
     return this.#take();
+  }
+
+  /** Theora in Ogg has no times but its count of pictures, so a hole is filled with empty packets, which repeat one. */
+  #repeatUntil(stream: number, tick: number): void {
+    const clock = this.#clocks[stream];
+    while (clock.latest + 1 < tick && tick - clock.latest < MOST_REPEATS) {
+      fillPacket(this.#packet, new Uint8Array(0), BufferFlag.deltaUnit, undefined);
+      clock.latest++;
+      this.#submit(stream, clock.latest, clock.latest, 1);
+    }
   }
 
   #submit(stream: number, pts: number, dts: number, duration: number): void {
