@@ -12,7 +12,8 @@ export interface ScalerSide {
 export interface ScalerSettings {
   input: ScalerSide;
   output: ScalerSide;
-  kernel: 'nearest' | 'bilinear' | 'bicubic' | 'lanczos' | 'sinc';
+  /** `area` is `bilinear` when enlarging. When shrinking it is sharper, since it takes in only the pixels that it covers. */
+  kernel: 'nearest' | 'area' | 'bilinear' | 'bicubic' | 'lanczos' | 'sinc';
   /** For `bicubic`, the B and C of Mitchell and Netravali. */
   cubic?: readonly [b: number, c: number] | undefined;
   dither: 'none' | 'ordered' | 'diffused';

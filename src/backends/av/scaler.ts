@@ -7,7 +7,7 @@ import { bufferOfFrame, describeFrame, frameOfBuffer, planesOf } from './picture
 /** With fewer pixels than this, in and out together, a trip through the thread pool costs more than it frees. */
 const OFF_THREAD_PIXELS = 1_000_000;
 const POOLED_FRAMES = 16;
-const KERNELS = { nearest: 'neighbor', bilinear: 'bilinear', bicubic: 'bicubic', lanczos: 'lanczos', sinc: 'sinc' };
+
 const DITHERS = { none: 'none', ordered: 'auto', diffused: 'ed' };
 
 function paint(frame: NativeFrame, { colorimetry }: ScalerSide): NativeFrame {
@@ -42,7 +42,7 @@ class FrameScaler implements Scaler {
     this.#isLarge = input.info.width * input.info.height + output.info.width * output.info.height >= OFF_THREAD_PIXELS;
     this.#context.allocContext();
     const options = {
-      sws_flags: KERNELS[kernel],
+      sws_flags: kernel === 'nearest' ? 'neighbor' : kernel,
       sws_dither: DITHERS[dither],
       threads,
       ...(cubic && { param0: cubic[0], param1: cubic[1] }),

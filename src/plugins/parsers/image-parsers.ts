@@ -65,7 +65,7 @@ class PngFramer extends PictureFramer {
   protected describe(frame: Uint8Array): Fields | undefined {
     if (frame.length < 24 || !spells(frame, 'IHDR', 12)) return undefined;
     // A PNG file is most often one still picture, which has no rate.
- return { width: viewOf(frame).getInt32(16), height: viewOf(frame).getInt32(20), framerate: new Fraction(0) };
+    return { width: viewOf(frame).getInt32(16), height: viewOf(frame).getInt32(20), framerate: new Fraction(0) };
   }
 }
 

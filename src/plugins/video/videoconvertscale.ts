@@ -10,7 +10,7 @@ const SIZE_FIELDS = ['width', 'height', 'pixel-aspect-ratio'];
 
 const METHODS = {
   'nearest-neighbour': { kernel: 'nearest' },
-  bilinear: { kernel: 'bilinear' },
+  bilinear: { kernel: 'area' },
   '4-tap': { kernel: 'bicubic' },
   lanczos: { kernel: 'lanczos' },
   bilinear2: { kernel: 'bilinear' },

@@ -8,7 +8,8 @@ import {
   Fraction,
   ifOk,
   type MaybePromise,
-  type MediaBuffer, MILLISECOND,
+  type MediaBuffer,
+  MILLISECOND,
   type Pad,
   type PadDirection,
   type Prop,
@@ -35,8 +36,8 @@ interface Held {
   start: number;
   end: number | undefined;
   uses: number;
- /** Whether it came when the input's rate said that it would. */
- isSteady: boolean;
+  /** Whether it came when the input's rate said that it would. */
+  isSteady: boolean;
 }
 
 /** Makes an even frame rate by dropping and repeating pictures. */
@@ -243,7 +244,7 @@ export class VideoRate extends Transform.define({
   /** Passes a picture at once, in the last place before it, unless that place is taken. */
   #thin(held: Held): FlowResult {
     const grid = this.#grid;
-    
+
     if (!grid || held.start + ROUNDING < this.#placeAt(0)) return this.#drop(held.buffer);
     grid.used = Math.max(
       grid.used,
