@@ -1,10 +1,14 @@
-import type { IndexWriter, MaybePromise, MediaBuffer, TagList } from '../../core/index.ts';
+import { host, type IndexWriter, type MaybePromise, type MediaBuffer, type TagList } from '../../core/index.ts';
 import type { ByteInput } from '../demuxer/byte-input.ts';
 import { INDEX_SPACING, type Packet, type PacketReader, type StreamInfo } from '../demuxer/packet-reader.ts';
 import type { FrameCutter } from './frame-cutter.ts';
 import type { ParsedFrame } from './framer.ts';
 
 const READ_BYTES = 64 << 10;
+/** How many reads may find no frame before the event loop gets a turn. */
+const READS_PER_TURN = 16;
+/** Input with no frame in this many bytes is of another type. */
+const SEARCH_BYTES = 64 << 20;
 
 /** Reads a bare elementary stream, which has no index of its own, and makes one as it goes so that it can seek. */
 export class FrameReader implements PacketReader {
@@ -55,10 +59,11 @@ export class FrameReader implements PacketReader {
     const first = this.#first;
     this.#first = undefined;
     if (first) return first;
-    for (;;) {
+    for (let reads = 0; ; reads++) {
       const frame = this.#cutter.next();
       if (frame) return this.#note(frame);
-      if (this.#isAtEnd) break;
+      if (this.#isAtEnd || (this.streams.length === 0 && this.#offset > SEARCH_BYTES)) break;
+      if (reads === READS_PER_TURN) return host.yield().then(() => this.read());
       const piece = this.#input.take(this.#offset, READ_BYTES, 1);
       if (piece instanceof Promise) return this.#readAfter(piece);
       this.#add(piece);

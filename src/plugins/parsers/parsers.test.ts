@@ -11,7 +11,7 @@ const write = fileWriter();
 const SOUND =
   'audiotestsrc num-buffers=30 samplesperbuffer=4800 freq=313 ! audio/x-raw,rate=48000,channels=2 ! audioconvert';
 const PICTURES = 'videotestsrc num-buffers=40 pattern=ball ! video/x-raw,format=I420,width=96,height=72,framerate=25/1';
-const H264 = 'x264enc key-int-max=10 bframes=3 b-adapt=false b-pyramid=true';
+const H264 = 'x264enc threads=1 pass=quant key-int-max=10 bframes=3 b-adapt=false b-pyramid=true';
 const timesOf = (samples) => samples.map(({ buffer }) => Math.round((buffer.pts * 25) / SECOND));
 
 describe.each([

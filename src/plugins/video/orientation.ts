@@ -1,3 +1,4 @@
+import { viewOf } from '../../media/bitstream/bytes.ts';
 import type { Plane, VideoInfo } from '../../media/index.ts';
 
 /** One of the eight ways to turn or mirror a picture. */
@@ -67,6 +68,65 @@ function copyGrid(
   }
 }
 
+/** Transposes bytes four by four, a word at a time. `from.yStep` is 1 or -1, and both sizes are multiples of four. */
+function transposeBlocks(
+  source: DataView,
+  from: Grid,
+  target: DataView,
+  to: Grid,
+  width: number,
+  height: number,
+): void {
+  const { xStep } = from;
+  const { yStep } = to;
+  const isForward = from.yStep > 0;
+  for (let left = 0; left < width; left += BAND) {
+    const right = Math.min(width, left + BAND);
+    for (let y = 0; y < height; y += 4) {
+      let read = from.start + (isForward ? y : -y - 3) + left * xStep;
+      let write = to.start + (isForward ? y : y + 3) * yStep + left;
+      const down = isForward ? yStep : -yStep;
+      for (let x = left; x < right; x += 4, read += 4 * xStep, write += 4) {
+        const a = source.getInt32(read, true);
+        const b = source.getInt32(read + xStep, true);
+        const c = source.getInt32(read + 2 * xStep, true);
+        const d = source.getInt32(read + 3 * xStep, true);
+        const evenAb = (a & 0xff00ff) | ((b & 0xff00ff) << 8);
+        const evenCd = (c & 0xff00ff) | ((d & 0xff00ff) << 8);
+        const oddAb = ((a >> 8) & 0xff00ff) | (b & ~0xff00ff);
+        const oddCd = ((c >> 8) & 0xff00ff) | (d & ~0xff00ff);
+        target.setInt32(write, (evenAb & 0xffff) | (evenCd << 16), true);
+        target.setInt32(write + down, (oddAb & 0xffff) | (oddCd << 16), true);
+        target.setInt32(write + 2 * down, (evenAb >>> 16) | (evenCd & ~0xffff), true);
+        target.setInt32(write + 3 * down, (oddAb >>> 16) | (oddCd & ~0xffff), true);
+      }
+    }
+  }
+}
+
+/** Reverses rows of bytes a word at a time. The width is a multiple of four. */
+function mirrorBlocks(source: DataView, from: Grid, target: DataView, to: Grid, width: number, height: number): void {
+  for (let y = 0; y < height; y++) {
+    const read = from.start + y * from.yStep - 3;
+    const write = to.start + y * to.yStep;
+    for (let x = 0; x < width; x += 4) target.setInt32(write + x, source.getInt32(read - x), true);
+  }
+}
+
+const moved = (grid: Grid, x: number, y: number): Grid => ({
+  ...grid,
+  start: grid.start + x * grid.xStep + y * grid.yStep,
+});
+
+/** Copies a plane of single bytes: by words where it can, and then the edges that are left. */
+function copyBytes(source: Uint8Array, from: Grid, target: Uint8Array, to: Grid, width: number, height: number): void {
+  const [across, down] = [width & ~3, height & ~3];
+  const copyBlocks = from.xStep === -1 ? mirrorBlocks : transposeBlocks;
+  copyBlocks(viewOf(source), from, viewOf(target), to, across, down);
+  copyGrid(source, moved(from, across, 0), target, moved(to, across, 0), width - across, down, width);
+  copyGrid(source, moved(from, 0, down), target, moved(to, 0, down), width, height - down, width);
+}
+
 function oriented({ start, xStep, yStep }: Grid, width: number, height: number, how: Orientation): Grid {
   const across = how.fromRight ? -xStep : xStep;
   const down = how.fromBottom ? -yStep : yStep;
@@ -110,7 +170,8 @@ export function orientPicture(info: VideoInfo, from: readonly Plane[], to: reado
       const source = oriented({ start, xStep: step, yStep: from[plane].stride }, inWidth, inHeight, how);
       const target = { start, xStep: step, yStep: to[plane].stride };
       if (!how.transposes || xShare === yShare) {
-        copyGrid(from[plane].data, source, to[plane].data, target, width, height, band);
+        const copy = step === 1 && source.xStep !== 1 ? copyBytes : copyGrid;
+        copy(from[plane].data, source, to[plane].data, target, width, height, band);
         continue;
       }
       // Chroma that is shared across and not down: take every few rows of the input, and use each sample that often.
