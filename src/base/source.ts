@@ -146,7 +146,7 @@ export abstract class Source extends Element.define({
   protected override onUpstreamEvent(event: UpstreamEvent): MaybePromise<boolean> {
     if (event.type !== 'seek') return event.type === 'reconfigure' || event.type === 'latency';
     const seek =
-      this.srcPad.isActive && this.srcPad.mode === 'push' && this.isSeekable ? this.#inOwnFormat(event) : undefined;
+      this.srcPad.isActive && this.srcPad.mode === 'push' && this.#canSeek ? this.#inOwnFormat(event) : undefined;
     return seek !== undefined && this.#streamer.seek(seek, event);
   }
 
@@ -158,7 +158,7 @@ export abstract class Source extends Element.define({
     else if (query.type === 'scheduling') query.result = this.props.numBuffers < 0 ? this.scheduling : undefined;
     else if (query.type === 'latency') query.result = { isLive: this.isLive, ...this.latency };
     else if (query.type === 'seeking') {
-      const isSeekable = this.isSeekable && this.#convert(0, format, query.format) !== undefined;
+      const isSeekable = this.#canSeek && this.#convert(0, format, query.format) !== undefined;
       query.result = { isSeekable, start: 0, end: this.#convert(length, format, query.format) };
     } else if (query.type === 'buffering') {
       const end = this.scheduling && this.#convert(length, format, query.format);
@@ -173,6 +173,11 @@ export abstract class Source extends Element.define({
       created.offsetEnd = offset + created.size;
       return created;
     });
+  }
+
+  /** A live source that keeps to the clock has nowhere else to go. */
+  get #canSeek(): boolean {
+    return this.isSeekable && !(this.isLive && this.isPaced);
   }
 
   #convert(value: number | undefined, from: Format, to: Format): number | undefined {
@@ -233,6 +238,7 @@ export abstract class Source extends Element.define({
     const caps =
       pad.caps?.isSubsetOf(common) && !offered.isFixed ? pad.caps : this.fixate(common.isEmpty ? offered : common);
     if (!pad.caps?.equals(caps)) await this.onCaps(caps);
+    if (this.isLive) this.post({ type: 'latency' });
     const flow = await pad.pushEvent({ type: 'caps', caps });
     if (flow === 'ok') this.pool = (await pad.peerQuery({ type: 'allocation', caps })) ?? this.pool;
     return flow;

@@ -9,6 +9,8 @@ export const limits = {
   sampleRate: 768_000,
   /** How deep bins, and lists in caps, may nest. */
   nesting: 64,
+  /** How many elements of one bin a stream may pass. A push is a plain call, so each takes room on the stack. */
+  chain: 1200,
   /** The length of a description, in characters. */
   description: 1 << 20,
   /** The size of one buffer of coded data, in bytes. */

@@ -6,6 +6,7 @@ import { MediaObject } from '../object/media-object.ts';
 import type { DownstreamEvent, UpstreamEvent } from '../protocol/events.ts';
 import type { Answer, Query, QueryOf } from '../protocol/queries.ts';
 import { Condition } from '../runtime/condition.ts';
+import { hop } from '../runtime/depth.ts';
 import { after, type Flow, type FlowResult, type MaybePromise } from '../runtime/flow.ts';
 import { Segment } from '../time/segment.ts';
 import { explainMismatch } from './explain-mismatch.ts';
@@ -183,14 +184,14 @@ export class Pad extends MediaObject<PadSignals> {
       if (!event) return true;
       if (this.direction === 'sink') return this.#peer?.sendUpstream(event) ?? false;
       if (event.type === 'reconfigure') this.needsReconfigure = true;
-      return this.handler.upstreamEvent(event, this);
+      return hop(() => this.handler.upstreamEvent(event, this));
     });
   }
 
   /** Asks this pad's element. */
   query<T extends Query['type']>(query: QueryOf<T>): MaybePromise<Answer<T>> {
     const asked = after(this.#probes.query ? this.#probes.query.run(query) : query, (passed) => {
-      return passed && passed.result === undefined ? this.handler.query(query, this) : undefined;
+      return passed && passed.result === undefined ? hop(() => this.handler.query(query, this)) : undefined;
     });
     return after(asked, () => query.result as Answer<T>);
   }
@@ -453,7 +454,7 @@ export class Pad extends MediaObject<PadSignals> {
           ? this.#changed
               .race(verdict, () => epoch !== this.#epoch)
               .then((done) => (done ? deliver(done.value) : 'flushing'))
-          : deliver(verdict);
+          : hop(() => deliver(verdict));
       return typeof result === 'string' ? result : this.#track(result);
     } catch (error) {
       return this.parent.fail(error);

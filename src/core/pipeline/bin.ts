@@ -13,7 +13,7 @@ import type { Message } from '../protocol/messages.ts';
 import { type Answer, combineLatencies, type Query, type QueryOf } from '../protocol/queries.ts';
 import { didYouMean } from '../spelling.ts';
 import type { Clock } from '../time/clock.ts';
-import { sinksFirst } from './sinks-first.ts';
+import { longestChain, sinksFirst } from './sinks-first.ts';
 
 /** An element that holds other elements, and changes their states together. */
 export class Bin extends Element.define({
@@ -239,7 +239,10 @@ export class Bin extends Element.define({
       this.#looping.clear();
       this.#hasStreamStarted = false;
     }
-    for (const child of sinksFirst(this.children)) {
+    const children = sinksFirst(this.children);
+    if (transition === 'null-to-ready')
+      checkLimit('chain', longestChain(children), `the longest chain of elements in ${this}`);
+    for (const child of children) {
       const isBehind = isRising ? isBelow(child.target, to) && !child.isRetiring : isBelow(to, child.target);
       if (child.parent === this && !child.isStateLocked && isBehind) await child.setState(to);
     }

@@ -23,3 +23,15 @@ export function sinksFirst(elements: readonly Element[]): Element[] {
   take(ends.filter((element) => element.mayAddPads));
   return [...new Set([...order, ...elements])];
 }
+
+/** How many elements lie on the longest path through those that {@link sinksFirst} has ordered. */
+export function longestChain(ordered: readonly Element[]): number {
+  const lengths = new Map<Element | undefined, number>();
+  let longest = 0;
+  for (const element of ordered) {
+    const length = 1 + element.srcPads.reduce((most, { peer }) => Math.max(most, lengths.get(peer?.parent) ?? 0), 0);
+    lengths.set(element, length);
+    longest = Math.max(longest, length);
+  }
+  return longest;
+}

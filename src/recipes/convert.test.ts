@@ -1,0 +1,102 @@
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { expect, test } from 'vitest';
+import { collect, scratch } from '../../test/scratch.ts';
+import { convert, discover, launch, MILLISECOND, SECOND } from '../host/node/index.ts';
+import { plan } from './convert.ts';
+import { CODECS, TARGETS } from './targets.ts';
+
+async function film(file, tags = 'title=Clip') {
+  await launch`mp4mux name=m ! filesink location=${file('in "1".mp4')}
+    videotestsrc num-buffers=50 pattern=ball ! video/x-raw,width=176,height=144,framerate=25/1 ! taginject tags=${tags} ! x264enc speed-preset=ultrafast ! m.
+    audiotestsrc num-buffers=20 samplesperbuffer=4800 ! audio/x-raw,rate=48000 ! audioconvert ! avenc_aac ! m.`.run();
+  return file('in "1".mp4');
+}
+
+test('discover gives the streams, the length and the tags', async () => {
+  const found = await discover(await film(scratch()));
+  expect(found).toMatchObject({ format: 'MP4', duration: 2 * SECOND, seekable: true });
+  expect(found.streams).toMatchObject([
+    { type: 'video', codec: 'H.264', width: 176, framerate: 25 },
+    { type: 'audio', codec: 'AAC', sampleRate: 48000 },
+  ]);
+  expect(found.tags.get('title')).toBe('Clip');
+});
+
+test('streams that fit are copied, and the rest are encoded', async () => {
+  const input = await film(scratch());
+  const encoders = async (output, options) =>
+    (await plan(input, output, options)).chains.join(' ').match(/\w*enc\w*/g) ?? [];
+  expect(await encoders('a.mkv')).toEqual([]);
+  expect(await encoders('a.mkv', { size: { width: 88 } })).toEqual(['x264enc']);
+  expect(await encoders('a.webm', { audio: false })).toEqual(['vp9enc']);
+});
+
+test.each(Object.keys(TARGETS))('a film becomes a .%s file that opens again', async (extension) => {
+  const file = scratch();
+  await convert(await film(file), file(`out.${extension}`), { to: 400 * MILLISECOND });
+  const samples = await collect(
+    launch`filesrc location=${file(`out.${extension}`)} ! decodebin ! appsink name=sink sync=false`,
+  );
+  const { holds, codecs } = TARGETS[extension];
+  if (CODECS[codecs[0]].kind === 'video') expect(samples).toHaveLength(holds === 'one-picture' ? 1 : 10);
+  else expect(Math.abs(samples.at(-1).buffer.end - 400 * MILLISECOND)).toBeLessThan(70 * MILLISECOND);
+});
+
+test.each(TARGETS.mkv.codecs)('%s can be asked for, by quality and by bit rate', async (name) => {
+  const file = scratch();
+  const input = await film(file);
+  const { kind, caps } = CODECS[name];
+  for (const setting of [{ quality: 40 }, { [`${kind}Bitrate`]: 128_000 }]) {
+    await convert(input, file('out.mkv'), {
+      ...setting,
+      [`${kind}Codec`]: name,
+      [kind === 'video' ? 'audio' : 'video']: false,
+      to: 200 * MILLISECOND,
+      force: true,
+    });
+    expect((await discover(file('out.mkv'))).streams.map((stream) => stream.caps.name)).toEqual([caps.split(',')[0]]);
+  }
+});
+
+test('a part is cut exactly, scaled, and turned upright, with progress through that part', async () => {
+  const file = scratch();
+  const seen = [];
+  const options = {
+    from: 0.6 * SECOND,
+    to: 1.6 * SECOND,
+    size: { height: 88 },
+    fps: 10,
+    onProgress: (progress) => seen.push(progress),
+  };
+  await convert(await film(file, 'image-orientation=rotate-90'), file('out.mp4'), options);
+  expect(await discover(file('out.mp4'))).toMatchObject({
+    duration: SECOND,
+    streams: [{ width: 72, height: 88, framerate: 10, rotation: 0 }, {}],
+  });
+  expect(seen.at(-1).duration).toBe(SECOND);
+  expect(Math.abs(seen.at(-1).position - SECOND)).toBeLessThan(0.1 * SECOND);
+});
+
+test('nothing is replaced without force, and nothing is left after an abort', async () => {
+  const file = scratch();
+  const input = await film(file);
+  writeFileSync(file('out.webm'), 'older');
+  await expect(convert(input, file('out.webm'))).rejects.toThrow(/exists/);
+  await expect(convert(input, input, { force: true })).rejects.toThrow(/is the input/);
+  const controller = new AbortController();
+  await expect(
+    convert(input, file('out.webm'), { force: true, signal: controller.signal, onProgress: () => controller.abort() }),
+  ).rejects.toMatchObject({ name: 'AbortError' });
+  expect([readdirSync(file()).length, readFileSync(file('out.webm'), 'utf8')]).toEqual([2, 'older']);
+});
+
+test.each([
+  ['a.webm', { videoCodec: 'h264' }, /cannot hold h264[\s\S]*vp9, vp8, av1/],
+  ['a.webm', { audioCodec: 'copy' }, /cannot hold AAC/],
+  ['a.doc', {}, /\.mp4/],
+  ['a.mp4', { from: 9 * SECOND }, /not before the end/],
+  ['a.mp3', { audio: false }, /no stream that can go/],
+])('%s with %j is refused', async (output, options, reason) => {
+  const error = await plan(await film(scratch()), output, options).catch((thrown) => thrown);
+  expect(error.describe()).toMatch(reason);
+});

@@ -1,0 +1,21 @@
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { onTestFinished } from 'vitest';
+
+/** Makes a folder that is removed when the test ends. Gives a function from a name to its path there. */
+export function scratch() {
+  const folder = mkdtempSync(join(tmpdir(), 'millrace-test-'));
+  onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
+  return (name = '') => join(folder, name);
+}
+
+/** Runs a pipeline, and gives every sample that reaches its appsink named `sink`. */
+export async function collect(pipeline) {
+  const samples = [];
+  const reading = (async () => {
+    for await (const sample of pipeline.child('sink')) samples.push(sample);
+  })();
+  await Promise.all([pipeline.run(), reading]);
+  return samples;
+}
