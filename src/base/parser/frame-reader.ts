@@ -1,4 +1,4 @@
-import { host, type IndexWriter, type MaybePromise, type MediaBuffer, type TagList } from '../../core/index.ts';
+import { Fifo, host, type IndexWriter, type MaybePromise, type MediaBuffer, type TagList } from '../../core/index.ts';
 import type { ByteInput } from '../demuxer/byte-input.ts';
 import { INDEX_SPACING, type Packet, type PacketReader, type StreamInfo } from '../demuxer/packet-reader.ts';
 import type { FrameCutter } from './frame-cutter.ts';
@@ -9,6 +9,8 @@ const READ_BYTES = 64 << 10;
 const READS_PER_TURN = 16;
 /** Input with no frame in this many bytes is of another type. */
 const SEARCH_BYTES = 64 << 20;
+/** How much of a file that does not state its length is read at the start, to guess the length from. */
+const SAMPLE = { bytes: 2 << 20, frames: 500 };
 
 /** Reads a bare elementary stream, which has no index of its own, and makes one as it goes so that it can seek. */
 export class FrameReader implements PacketReader {
@@ -18,7 +20,8 @@ export class FrameReader implements PacketReader {
   readonly #index: IndexWriter;
   #offset = 0;
   #isAtEnd = false;
-  #first: Packet | undefined = undefined;
+  /** Frames that `open` has read. */
+  readonly #ahead = new Fifo<Packet>();
   /** The furthest frame that has been read, from which the duration is guessed. */
   #furthest = { bytes: 0, time: 0, firstByte: 0 };
   #exactDuration: number | undefined = undefined;
@@ -50,26 +53,17 @@ export class FrameReader implements PacketReader {
 
   /** Reads the first frame, which gives the stream's format. */
   async open(kind: StreamInfo['kind']): Promise<this> {
-    this.#first = await this.read();
-    if (this.#first?.caps) this.streams = [{ kind, caps: this.#first.caps }];
+    for (let packet = await this.#readFrame(); packet?.caps; packet = await this.#readFrame()) {
+      if (this.streams.length === 0) this.streams = [{ kind, caps: packet.caps }];
+      this.#ahead.push(packet);
+      const hasSample = this.#offset > SAMPLE.bytes || this.#ahead.length >= SAMPLE.frames;
+      if (hasSample || !this.#input.isImmediate || !this.isDurationEstimated) break;
+    }
     return this;
   }
 
   read(): MaybePromise<Packet | undefined> {
-    const first = this.#first;
-    this.#first = undefined;
-    if (first) return first;
-    for (let reads = 0; ; reads++) {
-      const frame = this.#cutter.next();
-      if (frame) return this.#note(frame);
-      if (this.#isAtEnd || (this.streams.length === 0 && this.#offset > SEARCH_BYTES)) break;
-      if (reads === READS_PER_TURN) return host.yield().then(() => this.read());
-      const piece = this.#input.take(this.#offset, READ_BYTES, 1);
-      if (piece instanceof Promise) return this.#readAfter(piece);
-      this.#add(piece);
-    }
-    this.#exactDuration = this.#furthest.time;
-    return undefined;
+    return this.#ahead.shift() ?? this.#readFrame();
   }
 
   seek(time: number): void {
@@ -81,13 +75,26 @@ export class FrameReader implements PacketReader {
   }
 
   close(): void {
-    this.#first?.buffer.release();
-    this.#first = undefined;
+    for (const { buffer } of this.#ahead.takeAll()) buffer.release();
+  }
+
+  #readFrame(): MaybePromise<Packet | undefined> {
+    for (let reads = 0; ; reads++) {
+      const frame = this.#cutter.next();
+      if (frame) return this.#note(frame);
+      if (this.#isAtEnd || (this.streams.length === 0 && this.#offset > SEARCH_BYTES)) break;
+      if (reads === READS_PER_TURN) return host.yield().then(() => this.#readFrame());
+      const piece = this.#input.take(this.#offset, READ_BYTES, 1);
+      if (piece instanceof Promise) return this.#readAfter(piece);
+      this.#add(piece);
+    }
+    this.#exactDuration = this.#furthest.time;
+    return undefined;
   }
 
   async #readAfter(piece: Promise<MediaBuffer>): Promise<Packet | undefined> {
     this.#add(await piece);
-    return this.read();
+    return this.#readFrame();
   }
 
   #add(piece: MediaBuffer): void {
