@@ -8,7 +8,7 @@ import {
   type MediaBuffer,
   MillraceError,
   type Pad,
-  type Segment,
+  Segment,
   type Structure,
   type UpstreamEvent,
 } from '../../core/index.ts';
@@ -21,6 +21,9 @@ import type { Framer } from './framer.ts';
 
 /** What a filter after a parser asks of the encoder before it, since no parser can change these. */
 const PROXIED = ['profile', 'width', 'height', 'rate', 'channels'];
+
+const inTime = (event: DownstreamEvent): DownstreamEvent =>
+  event.type === 'segment' && event.segment.format !== 'time' ? { type: 'segment', segment: new Segment() } : event;
 
 /**
  * The base of elements that cut an elementary stream into frames. A subclass gives a {@link Framer}. Fed with bytes, a
@@ -51,8 +54,9 @@ export abstract class Parser extends Demuxer.define({
     });
   }
 
-  protected override readsBytes(segment: Segment): boolean {
-    return segment.format !== 'time';
+  /** Whether frames in this format cannot be found in plain bytes, so that each buffer must be one. */
+  protected isPacketized(_caps: Caps | undefined): boolean {
+    return false;
   }
 
   protected override async settle(): Promise<void> {
@@ -63,16 +67,20 @@ export abstract class Parser extends Demuxer.define({
   }
 
   protected override chain(buffer: MediaBuffer, pad: Pad): FlowResult {
-    if (!this.#isTimed) return super.chain(buffer, pad);
-    if (!this.#cutter) this.#newCutter().restart(0, { ticks: 0, time: pad.segment.start });
+    if (!this.#isTimed) {
+      const isPlain = this.isReading || (buffer.pts === undefined && !this.isPacketized(pad.caps));
+      if (isPlain) return super.chain(buffer, pad);
+      this.#beginTimed();
+    }
+    if (!this.#cutter) this.#newCutter().restart(0, { ticks: 0, time: this.srcPad.segment.start });
     this.#cutter?.push(buffer);
     return this.#pushFrames();
   }
 
   protected override onEvent(event: DownstreamEvent, pad: Pad): FlowResult {
-    if (event.type === 'segment' && !this.isReading && !this.#isTimed && !this.readsBytes(event.segment)) {
-      this.#isTimed = true;
-      for (const earlier of pad.stickyEvents) if (earlier.type !== 'caps') this.srcPad.storeEvent(earlier);
+    if (event.type === 'segment' && !this.isReading && !this.#isTimed) {
+      // After a segment in bytes, the first buffer decides: a program or a pipe may still give times.
+      if (event.segment.format === 'time') this.#beginTimed();
       return 'ok';
     }
     if (!this.#isTimed) return super.onEvent(event, pad);
@@ -81,8 +89,9 @@ export abstract class Parser extends Demuxer.define({
       return this.#forward(event);
     this.#cutter?.end();
     return after(this.#pushFrames(), () => {
-      if (event.type === 'segment') this.#cutter?.restart(0, { ticks: 0, time: event.segment.start });
-      if (event.type !== 'caps') return this.#forward(event);
+      const passed = inTime(event);
+      if (passed.type === 'segment') this.#cutter?.restart(0, { ticks: 0, time: passed.segment.start });
+      if (passed.type !== 'caps') return this.#forward(passed);
       this.#cutter = undefined;
       return 'ok';
     });
@@ -104,9 +113,18 @@ export abstract class Parser extends Demuxer.define({
     );
   }
 
+  #beginTimed(): void {
+    this.#isTimed = true;
+    for (const event of this.sinkPad.stickyEvents) if (event.type !== 'caps') this.srcPad.storeEvent(inTime(event));
+  }
+
   #newCutter(): FrameCutter {
     // When pulling, reading can start before the caps that follow `stream-start` have arrived.
-    const framer = this.createFramer(this.sinkPad.caps ?? this.sinkPad.peer?.caps);
+    const caps = this.sinkPad.caps ?? this.sinkPad.peer?.caps;
+    // Plain bytes are cut anywhere, whatever a caps filter says of them.
+    const framer = this.createFramer(
+      this.#isTimed ? caps : caps?.without('alignment', 'parsed', 'framed', 'streamheader'),
+    );
     framer.negotiate?.(this.srcPad.peerCaps());
     this.#cutter = new FrameCutter(framer);
     return this.#cutter;

@@ -121,7 +121,10 @@ export class AacParse extends Parser.define({
   converts: ['stream-format'],
 }) {
   protected override createFramer(caps: Caps | undefined): Framer {
-    const format = caps?.get('stream-format') ?? (caps?.get('codec_data') ? 'raw' : 'adts');
-    return caps && format === 'raw' ? new RawAacFramer(caps) : new AdtsFramer(caps);
+    return caps && this.isPacketized(caps) ? new RawAacFramer(caps) : new AdtsFramer(caps);
+  }
+
+  protected override isPacketized(caps: Caps | undefined): boolean {
+    return (caps?.get('stream-format') ?? (caps?.get('codec_data') ? 'raw' : 'adts')) === 'raw';
   }
 }

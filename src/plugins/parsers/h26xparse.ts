@@ -15,7 +15,11 @@ abstract class NalParser extends Parser.define({
       doc: 'Seconds between repeats of the parameter sets; 0 is never, and -1 is before each key frame',
     }),
   },
-}) {}
+}) {
+  protected override isPacketized(caps: Caps | undefined): boolean {
+    return (caps?.get('stream-format') ?? (caps?.get('codec_data') ? 'prefixed' : 'byte-stream')) !== 'byte-stream';
+  }
+}
 
 /** Cuts H.264 into pictures, works out missing times, and converts between its stream formats. */
 export class H264Parse extends NalParser.define({

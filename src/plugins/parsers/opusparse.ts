@@ -69,7 +69,7 @@ export class OpusParse extends Parser.define({
     return new OpusFramer(caps);
   }
 
-  protected override readsBytes(): boolean {
-    return false;
+  protected override isPacketized(): boolean {
+    return true;
   }
 }

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { SECOND, TagList } from '../../host/node/index.ts';
+import { SECOND, Segment, TagList } from '../../host/node/index.ts';
 import { joinBytes } from '../../media/bitstream/bytes.ts';
 import { splitByteStream } from '../../media/bitstream/nal.ts';
 import { writeId3v2 } from '../../media/wrappers/id3-write.ts';
@@ -138,6 +138,22 @@ describe('h264parse', () => {
     );
     const output = splitByteStream(bytesOf(await pipeThrough(`h264parse config-interval=${interval}`, once, 4096)));
     expect(output.filter(isParameters)).toHaveLength(2 * count);
+  });
+
+  test.each(['avc', 'byte-stream'])("keeps a program's times on %s in a segment of bytes", async (format) => {
+    const coded = await samplesOf(`${avc} ! h264parse ! video/x-h264,stream-format=${format}`);
+    const segment = new Segment({ format: 'bytes' });
+    await using harness = await Harness.create('h264parse', { caps: coded[0].caps, segment });
+    for (const { data, buffer } of coded) await harness.push(data, { pts: 2 * buffer.pts });
+    expect((await harness.finish()).map(({ runningTime }) => runningTime)).toEqual(
+      coded.map(({ buffer }) => 2 * buffer.pts),
+    );
+  });
+
+  test('cuts a file itself, even when a caps filter says that it is cut', async () => {
+    const file = await write(`${avc} ! h264parse ! video/x-h264,stream-format=byte-stream`);
+    const claim = 'video/x-h264,stream-format=byte-stream,alignment=au';
+    expect(await samplesOf(`filesrc location=${file} ! ${claim} ! h264parse`)).toHaveLength(40);
   });
 
   test('says so when its input is not H.264', async () => {

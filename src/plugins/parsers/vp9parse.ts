@@ -47,7 +47,7 @@ export class Vp9Parse extends Parser.define({
     return new Vp9Framer(caps, 'video/x-vp9', true);
   }
 
-  protected override readsBytes(): boolean {
-    return false;
+  protected override isPacketized(): boolean {
+    return true;
   }
 }
