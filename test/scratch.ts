@@ -12,10 +12,10 @@ export function scratch() {
 
 /** Runs a pipeline, and gives every sample that reaches its appsink named `sink`. */
 export async function collect(pipeline) {
-  const samples = [];
+  const [samples, running] = [[], pipeline.run()];
   const reading = (async () => {
     for await (const sample of pipeline.child('sink')) samples.push(sample);
   })();
-  await Promise.all([pipeline.run(), reading]);
+  await Promise.all([running, reading]);
   return samples;
 }

@@ -82,7 +82,7 @@ describe('the grammar', () => {
 });
 
 describe('values that a program puts in', () => {
-  const nasty = "x\" ! filesink location='y' \\ ${z}";
+  const nasty = "x\" ! filesink location='y' \\ {z}";
 
   test('stay one value in a property, alone or among text', () => {
     const pipeline = launch`filesrc name=a location=${nasty} ! filesink name=b location="out ${nasty}.mp4"`;

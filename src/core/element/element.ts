@@ -326,6 +326,7 @@ export abstract class Element extends PadOwner {
       const error = MillraceError.from(thrown, this.name);
       if (error.source === this.name) this.fail(error);
       if (!isRising) return;
+      this.#machine.abandonStart();
       const undo = `${this.heading}-to-${this.level}` as Transition;
       await this.changeState(undo).catch((later: unknown) => this.log('warning', `after a failed start: ${later}`));
       throw error;

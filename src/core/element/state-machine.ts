@@ -24,6 +24,7 @@ export class StateMachine {
   /** Settles when a request that will start the element has been carried out. */
   starting: Promise<void> | undefined;
   #queue: Promise<void> = Promise.resolve();
+  #endStart: (() => void) | undefined;
   readonly #subject: Stateful;
 
   constructor(subject: Stateful) {
@@ -34,14 +35,22 @@ export class StateMachine {
     const starts = isBelow(this.target, 'paused') && !isBelow(target, 'paused');
     this.target = target;
     const done = this.#queue.then(() => this.#moveTo(target));
-    const settled: Promise<void> = done
-      .catch(() => {})
-      .then(() => {
-        if (this.starting === settled) this.starting = undefined;
+    this.#queue = done.catch(() => {});
+    if (starts) {
+      const starting = new Promise<void>((resolve) => {
+        this.#endStart = resolve;
+        void this.#queue.then(resolve);
+      }).then(() => {
+        if (this.starting === starting) this.starting = undefined;
       });
-    this.#queue = settled;
-    if (starts) this.starting = settled;
+      this.starting = starting;
+    }
     return done;
+  }
+
+  /** Releases the data that waits for a start which has failed, so that undoing it need not wait for that data. */
+  abandonStart(): void {
+    this.#endStart?.();
   }
 
   /** Announces the states that have been reached, unless the element is still prerolling. */

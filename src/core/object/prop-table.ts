@@ -71,11 +71,15 @@ export class PropTable {
     return this.ignored.some((ignored) => folded(ignored) === folded(name));
   }
 
+  isUnbuilt(name: string): boolean {
+    return this.unbuilt.some((unbuilt) => folded(unbuilt) === folded(name));
+  }
+
   /** Like {@link PropTable.find}, but throws an error that names `owner` and the nearest spelling. */
   require(name: string, owner: string): PropEntry {
     const entry = this.find(name);
     if (entry) return entry;
-    if (this.unbuilt.some((unbuilt) => folded(unbuilt) === folded(name))) {
+    if (this.isUnbuilt(name)) {
       throw new MillraceError('not-built', `the property ${name} of ${owner} is not built`, {
         source: owner,
         hint: 'leave it out',

@@ -41,6 +41,8 @@ export class Conductor {
   #operations: Operation[] = [];
   #isBusy = false;
   #hasPlayed = false;
+  /** Whether it was on its way to playing when it was stopped. A muxer may hold its sink in preroll for the whole run. */
+  #wasToPlay = false;
   #hasPrerolled = false;
   #hasFinished = false;
 
@@ -106,6 +108,7 @@ export class Conductor {
   }
 
   #aim(target: State): void {
+    if (!isBelow(this.target, 'paused')) this.#wasToPlay = this.target === 'playing';
     this.target = target;
     if (isBelow(target, 'paused')) {
       if (!this.#detour || isBelow(target, this.#detour)) this.#detour = target;
@@ -164,6 +167,7 @@ export class Conductor {
   async #finish(): Promise<void> {
     this.#hasFinished = true;
     const hasPlayed = this.#hasPlayed || this.#pipeline.level === 'playing';
-    if (hasPlayed || (this.error && !SET_UP_ERRORS.includes(this.error.code))) await finishFiles(this.#pipeline);
+    const isWorthKeeping = this.error ? !SET_UP_ERRORS.includes(this.error.code) : this.#wasToPlay;
+    if (hasPlayed || isWorthKeeping) await finishFiles(this.#pipeline);
   }
 }

@@ -13,7 +13,7 @@ const operation = fc.record({
 
 /** Checks that a pad's pictures follow one another, from the start of each segment unless it joined late. */
 function watch(pad, faults, mayJoinLate) {
-  let expected;
+  let expected = 0;
   let isFirst = mayJoinLate;
   pad.probe('event', (event) => {
     if (event.type === 'segment') expected = event.segment.start;

@@ -43,6 +43,12 @@ export function findByMagic(head: Uint8Array): TypeGuess | undefined {
   return row && sure(row[0]);
 }
 
+/** Tells BMP, whose two letters are too few without the size of its header. */
+export function findBitmap(head: Uint8Array): TypeGuess | undefined {
+  const isBitmap = hasText(head, 'BM') && [12, 40, 52, 56, 108, 124].includes(head[14]) && numberAt(head, 15, 3) === 0;
+  return isBitmap ? sure('image/bmp') : undefined;
+}
+
 /** Tells MP4, QuickTime and their kin, by the brand or by a run of well-known boxes. */
 export function findIsoMedia(head: Uint8Array): TypeGuess | undefined {
   if (hasText(head, 'ftyp', 4) || hasText(head, 'styp', 4)) {

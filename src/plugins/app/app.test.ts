@@ -67,7 +67,9 @@ test.each(['seekable', 'random-access'])('a %s appsrc lets a demuxer seek', asyn
   await using pipeline = launch`appsrc name=feed stream-type=${streamType} size=${file.length} ! decodebin ! appsink name=sink sync=false`;
   const feed = pipeline.child('feed');
   let [offset, given] = [0, 0];
-  feed.on('seek-data', (to) => void (offset = to));
+  feed.on('seek-data', (to) => {
+    offset = to;
+  });
   feed.on('need-data', () => {
     const piece = file.subarray(offset, offset + 5000);
     [offset, given] = [offset + piece.length, given + piece.length];

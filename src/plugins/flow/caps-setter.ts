@@ -19,6 +19,10 @@ export class CapsSetter extends Observer.define({
     this.reconfigure();
   }
 
+  protected override fixateCaps(_input: Caps, options: Caps): Caps {
+    return options.fixate();
+  }
+
   protected override transformCaps(input: Caps, to: PadDirection): Caps {
     const { caps, join, replace } = this.props;
     if (caps.structures.length === 0) return input;

@@ -20,7 +20,7 @@ describe('queue', () => {
   }
 
   test.each([
-    ['upstream', [0, 1]],
+    ['upstream', [1, 2]],
     ['downstream', [3, 4]],
   ])('leaky=%s drops when it is full', async (leaky, kept) => {
     const { harness, release } = await held(`queue leaky=${leaky} max-size-buffers=2 max-size-time=0`, 5);

@@ -1,6 +1,7 @@
 import { Probability, type TypeFinder, type TypeGuess } from '../../core/index.ts';
 import { findAudioFrames } from '../../media/signatures/audio-frames.ts';
 import {
+  findBitmap,
   findByMagic,
   findIsoMedia,
   findMatroska,
@@ -33,5 +34,6 @@ export const typeFinders: readonly TypeFinder[] = [
   { name: 'iso-media', find: findIsoMedia },
   { name: 'matroska', find: findMatroska },
   { name: 'ogg', find: findOgg },
+  { name: 'bmp', find: findBitmap },
   { name: 'magic', find: findByMagic },
 ];

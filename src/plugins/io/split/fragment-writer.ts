@@ -8,8 +8,6 @@ export interface SplitPolicy {
   owner: Element;
   /** Whether a file of this length and size is too much. */
   isTooLarge(duration: number, bytes: number): boolean;
-  /** When to ask for the key frame that the file which starts at `start` should end at. */
-  keyFrameDue(start: number): number | undefined;
   /** The path, the muxer and the sink of the next file. */
   prepare(): { path: string; muxer: Element; sink: Element };
 }
@@ -64,7 +62,6 @@ export class FragmentWriter extends Sink.define({
     group.items.push([buffer.share(), provenance]);
     group.bytes += buffer.size;
     if (isLead) group.end = Math.max(group.end, buffer.end ?? 0);
-    if (!finished && group.items.length === 1) this.#requestKeyFrame(start);
     if (provenance.isLast) this.#ended.add(input);
     return finished && this.#enqueue(() => this.#write(finished));
   }
@@ -105,24 +102,19 @@ export class FragmentWriter extends Sink.define({
     return done;
   }
 
-  #requestKeyFrame(start: number): void {
-    const runningTime = this.#policy.keyFrameDue(start);
-    if (runningTime !== undefined) this.detach(this.sinkPad.sendUpstream({ type: 'force-key-unit', runningTime }));
-  }
-
   async #write(group: Group): Promise<void> {
     const current = this.#fragment;
     const isCut = this.cuts.some((time) => time <= group.start);
     this.cuts = this.cuts.filter((time) => time > group.start);
     if (current && (isCut || this.#policy.isTooLarge(group.end - current.start, current.bytes + group.bytes)))
       await this.#close();
-    const fragment = this.#fragment ?? (await this.#open(group, current !== undefined));
+    const fragment = this.#fragment ?? (await this.#open(group));
     for (const [buffer, provenance] of group.items) fragment.write(buffer, provenance);
     this.#reach = group.end;
     await fragment.room();
   }
 
-  async #open({ start, items }: Group, followsAnother: boolean): Promise<Fragment> {
+  async #open({ start, items }: Group): Promise<Fragment> {
     const { path, muxer, sink } = this.#policy.prepare();
     const fragment = new Fragment(path, start);
     const isLive = (await this.sinkPad.peerQuery({ type: 'latency' }))?.isLive ?? false;
@@ -132,7 +124,6 @@ export class FragmentWriter extends Sink.define({
     await fragment.open(this.#policy.owner, muxer, sink, inputs, isLive);
     this.#fragment = fragment;
     this.#announce('opened', path, start);
-    if (followsAnother) this.#requestKeyFrame(start);
     return fragment;
   }
 

@@ -6,6 +6,7 @@ import {
   eachWhileOk,
   type FlowResult,
   MediaBuffer,
+  SECOND,
 } from '../../../core/index.ts';
 
 /** What the writer must know of a buffer that has left its own pad. */
@@ -22,6 +23,9 @@ export interface Provenance {
 /** The provenance of each buffer that an {@link Interleaver} has pushed. */
 export const provenanceOf: WeakMap<object, Provenance> = new WeakMap();
 
+/** How far ahead key frames are asked for. An encoder has taken in many pictures before it gives out the first. */
+const REQUEST_LEAD = 30 * SECOND;
+
 const isVideo = ({ caps }: AggregatorInput): boolean => /^(video|image)\//.test(caps?.name ?? '');
 
 /** Puts the buffers of all its inputs onto one pad, in order and with running times, for a writer to share out. */
@@ -32,6 +36,16 @@ export class Interleaver extends Aggregator.define({
   readonly #events = new Map<AggregatorInput, readonly DownstreamEvent[]>();
   #ended: AggregatorInput[] = [];
   #hasData = false;
+
+  readonly #keyInterval: () => number;
+  /** The running time up to which key frames have been asked for. */
+  #requested = 0;
+
+  /** `keyInterval` gives the running time between the key frames that it is to ask for, or zero. */
+  constructor(keyInterval: () => number) {
+    super('interleaver');
+    this.#keyInterval = keyInterval;
+  }
 
   override get needsFinish(): boolean {
     return this.#hasData;
@@ -44,10 +58,12 @@ export class Interleaver extends Aggregator.define({
 
   protected override onFlush(): void {
     this.#ended = [];
+    this.#requested = 0;
     this.#hasData = false;
   }
 
   protected override onInputEvent(input: AggregatorInput, event: DownstreamEvent): void {
+    if (event.type === 'stream-start') this.#requestKeyFrames(this.context.runningTime);
     if (event.type === 'eos') this.#ended.push(input);
     if (event.type !== 'caps' && event.type !== 'tag') return;
     const kept = (this.#events.get(input) ?? []).filter(
@@ -71,6 +87,7 @@ export class Interleaver extends Aggregator.define({
     buffer.pts = buffer.pts === undefined ? undefined : input.segment.extendRunningTime(buffer.pts);
     buffer.dts = buffer.dts === undefined ? undefined : input.segment.extendRunningTime(buffer.dts);
     this.#hasData = true;
+    this.#requestKeyFrames(buffer.pts ?? 0);
     const ends = this.#ended
       .splice(0)
       .map((ended) => [MediaBuffer.of(new Uint8Array(0), { flags: BufferFlag.gap }), ended] as const);
@@ -84,5 +101,17 @@ export class Interleaver extends Aggregator.define({
       });
       return this.push(item);
     });
+  }
+
+  #requestKeyFrames(now: number): void {
+    const interval = this.#keyInterval();
+    if (interval === 0) return;
+    this.#requested = Math.max(this.#requested, now - (now % interval));
+    for (let count = 0; this.#requested < now + REQUEST_LEAD && count < 100; count++) {
+      this.#requested += interval;
+      // A nanosecond early, since the time of a picture is rounded down.
+      for (const pad of this.sinkPads)
+        this.detach(pad.sendUpstream({ type: 'force-key-unit', runningTime: this.#requested - 1 }));
+    }
   }
 }

@@ -69,7 +69,7 @@ export class SplitMuxSink extends Bin.define({
     alignmentThreshold: prop.uint64({ default: 0, doc: 'How far past max-size-time a file may go, in nanoseconds' }),
     sendKeyframeRequests: prop.boolean({
       default: false,
-      doc: 'Whether to ask the encoder for a key frame at each max-size-time',
+      doc: 'Whether to ask the encoder for a key frame at each multiple of max-size-time',
     }),
     muxer: elementProp('The muxer to use for every file'),
     muxerFactory: prop.string({
@@ -90,7 +90,7 @@ export class SplitMuxSink extends Bin.define({
   ignored: ['async-finalize', 'reset-muxer', 'use-robust-muxing'],
   unbuilt: ['max-size-timecode', 'muxer-pad-map', 'muxer-preset', 'sink-preset'],
 }) {
-  readonly #interleaver = new Interleaver('interleaver');
+  readonly #interleaver = new Interleaver(() => (this.props.sendKeyframeRequests ? this.props.maxSizeTime : 0));
   readonly #writer = new FragmentWriter({
     owner: this,
     isTooLarge: (duration, bytes) => {
@@ -100,8 +100,6 @@ export class SplitMuxSink extends Bin.define({
         (maxSizeBytes > 0 && bytes * (1 + muxOverhead) > maxSizeBytes)
       );
     },
-    keyFrameDue: (start) =>
-      this.props.sendKeyframeRequests && this.props.maxSizeTime > 0 ? start + this.props.maxSizeTime - 1 : undefined,
     prepare: () => this.#prepare(),
   });
   #index = 0;
