@@ -9,6 +9,7 @@ const av = (await import(new URL('binding.js', library).href)).bindings;
 av.Log.setLevel(-8);
 
 const KINDS = ['video', 'audio'];
+const NAMED_VALUE = 11;
 const HARDWARE = 3 << 18;
 /** Raw sound needs no codec, wrappers of libraries have elements of their own, and the rest code no media. */
 const LEFT_OUT =
@@ -112,7 +113,9 @@ const encoders = codecs
   .filter((codec) => codec.isEncoder() && !NO_ENCODER.test(codec.name))
   .flatMap((codec) => {
     const more = (codec.type === 0 ? videoColumns : audioColumns)(codec);
-    return more ? [[...columnsOf(codec), ...more]] : [];
+    const options = codec.getOptions().filter(({ type }) => type !== NAMED_VALUE);
+    const names = [...new Set(options.map(({ name }) => name.replaceAll('_', '-')))].join(' ');
+    return more ? [[...columnsOf(codec), names, ...more]] : [];
   });
 
 const decoders = codecs
@@ -121,7 +124,7 @@ const decoders = codecs
     const row = columnsOf(codec);
     const encoder = encoders.find((other) => other[2] === row[2] && !NEEDS_FILE.test(row[2]));
     const own = OWN_ENCODERS[row[2]] && `${row[0]}testsrc num-buffers=10 ! ${OWN_ENCODERS[row[2]]}`;
-    const source = own ?? (encoder && `${encoder[4]} ! avenc_${encoder[1]}`);
+    const source = own ?? (encoder && `${encoder[5]} ! avenc_${encoder[1]}`);
     return source ? [...row, source] : row;
   });
 
@@ -137,9 +140,9 @@ type Named = [kind: 'video' | 'audio', implementation: string, codec: string, ti
 export const DECODERS: readonly (readonly [...Named, source?: string])[] = [
 ${table(decoders)}];
 
-/** FFmpeg's encoders, with a description that makes their input, and the values of caps that they take. */
+/** FFmpeg's encoders, with their own options, a description that makes their input, and the values of caps that they take. */
 // biome-ignore format: one row to a line
-export const ENCODERS: readonly (readonly [...Named, source: string, formats: string, rates?: string, channels?: string])[] = [
+export const ENCODERS: readonly (readonly [...Named, options: string, source: string, formats: string, rates?: string, channels?: string])[] = [
 ${table(encoders)}];
 `,
 );

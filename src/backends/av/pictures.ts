@@ -84,13 +84,25 @@ class FrameMemory extends PictureMemory {
   }
 }
 
-/** Views of a frame's planes, in the order of the format in `info`. */
+/**
+ * Views of a frame's planes, in the order of the format in `info`. Each is made on first use: V8 counts a view as memory
+ * of its own until it is collected, and would run a full collection every few pictures that only pass through.
+ */
 export function planesOf(frame: NativeFrame, { format, layout }: VideoInfo): Plane[] {
-  const { data, linesize } = frame;
-  if (!data) throw new MillraceError('failed', 'FFmpeg gave a frame with no picture');
+  const { linesize } = frame;
+  let views: Uint8Array[] | null | undefined;
   return layout.planes.map(({ width, height }, i) => {
     const plane = format.name === 'YV12' && i > 0 ? 3 - i : i;
-    return { data: data[plane], stride: linesize[plane], width, height };
+    return {
+      get data(): Uint8Array {
+        views ??= frame.data;
+        if (!views) throw new MillraceError('failed', 'a picture was used after its release');
+        return views[plane];
+      },
+      stride: linesize[plane],
+      width,
+      height,
+    };
   });
 }
 

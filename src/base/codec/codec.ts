@@ -14,6 +14,7 @@ import {
   type Query,
   Segment,
   type Transition,
+  type UpstreamEvent,
   type Wait,
 } from '../../core/index.ts';
 import { Outlet } from '../flow-control/outlet.ts';
@@ -49,6 +50,11 @@ export abstract class Codec extends Element.define({
   /** The format to take bytes for when they come with no caps, as a file's do. */
   protected get assumedCaps(): Caps | undefined {
     return undefined;
+  }
+
+  /** Whether nothing takes the output, as far as the latest push showed. */
+  protected get isUnlinked(): boolean {
+    return this.#outlet.flow === 'not-linked';
   }
 
   /** Gives up every output that it still holds, and is then ready for more input. */
@@ -157,6 +163,11 @@ export abstract class Codec extends Element.define({
       return this.#outlet.pushEvent(event);
     }
     return event.type === 'flush-stop' ? this.#stopFlush(event) : this.#serialize(event);
+  }
+
+  protected override onUpstreamEvent(event: UpstreamEvent, pad: Pad): MaybePromise<boolean> {
+    if (event.type === 'reconfigure' && this.isUnlinked) this.#outlet.flow = 'ok';
+    return super.onUpstreamEvent(event, pad);
   }
 
   protected override onQuery(query: Query, pad: Pad): MaybePromise<void> {

@@ -27,6 +27,8 @@ class DecodedStream {
   errorsInRow = 0;
   firstError: string | undefined = undefined;
   hasOutput = false;
+  /** Whether packets were left out while nothing took the output, so that decoding must go on from a key unit. */
+  hasSkipped = false;
 }
 
 /** The base of decoders. It owns times, clipping to the segment, reverse playback, trick modes, late pictures and damaged data. */
@@ -85,8 +87,14 @@ export abstract class Decoder extends Codec.define({
 
   /** @internal */
   protected override process(buffer: MediaBuffer): MaybePromise<void> {
-    if (!this.segment.keyUnitsOnly || buffer.isKeyUnit) return this.decode(buffer);
-    return buffer.release();
+    const stream = this.#stream;
+    stream.hasSkipped ||= this.isUnlinked;
+    if (this.isUnlinked || (!buffer.isKeyUnit && (stream.hasSkipped || this.segment.keyUnitsOnly)))
+      return buffer.release();
+    if (!stream.hasSkipped) return this.decode(buffer);
+    stream.hasSkipped = false;
+    stream.isDiscont = true;
+    return after(this.discard(), () => this.decode(buffer));
   }
 
   /** @internal */

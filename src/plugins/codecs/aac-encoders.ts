@@ -51,7 +51,7 @@ export class AvEncAac extends AacEncoder.define({
     aacCoder: prop.enum({
       values: { twoloop: 1, fast: 2 },
       unbuilt: { anmr: 0 },
-      default: 'fast',
+      default: 'twoloop',
       doc: 'How to search for quantizers',
     }),
     aacIs: tool('Whether to use intensity stereo'),

@@ -34,6 +34,37 @@ test.each([
   expect([...pictures[0].data.subarray(0, 3)].map((value) => Math.round(value / 16))).toEqual([16, 0, 0]);
 });
 
+test.each(['', 'mono=true', 'target=bitrate cbr=true bitrate=32'])(
+  'an MP3 file from lamemp3enc %s has exactly its samples',
+  async (props) => {
+    const source = 'audiotestsrc num-buffers=10 samplesperbuffer=1001 ! audio/x-raw,channels=2';
+    await launch(`${source} ! lamemp3enc ${props} ! filesink location=${folder}/exact.mp3`).run();
+    const samples = await samplesOf(
+      `filesrc location=${folder}/exact.mp3 ! decodebin ! audioconvert ! audio/x-raw,format=S16LE,channels=1`,
+    );
+    expect(bytesOf(samples).length / 2).toBe(10010);
+  },
+);
+
+test('gifenc writes a whole file, with the times of its pictures', async () => {
+  await launch(
+    `${small(4, 'pattern=ball')},framerate=5/1 ! videoconvert ! gifenc repeat=-1 ! filesink location=${folder}/a.gif`,
+  ).run();
+  const pictures = await samplesOf(`filesrc location=${folder}/a.gif ! decodebin`);
+  expect(pictures.map(({ buffer }) => buffer.pts)).toEqual([0, 200e6, 400e6, 600e6]);
+});
+
+test('a decoder rests while nothing takes its pictures', async () => {
+  let count = 0;
+  const pipeline = launch(`${small(60)} ! x264enc tune=zerolatency ! tee name=t ! fakesink t. ! avdec_h264 name=d`);
+  pipeline
+    .child('d')
+    .pad('src')
+    .probe('buffer', () => void count++);
+  await pipeline.run();
+  expect(count).toBe(1);
+});
+
 test('snapshot ends an endless stream after one picture', async () => {
   expect(await samplesOf('videotestsrc ! jpegenc snapshot=true')).toHaveLength(1);
 });

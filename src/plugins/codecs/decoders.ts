@@ -89,7 +89,14 @@ export const decoders = [
     rank: Rank.marginal,
     sinkCaps: 'video/x-h264,alignment=au',
   }),
-  video({ name: 'jpegdec', codecs: ['mjpeg'], after: 'jpegenc', ...IMAGE, ignored: ['idct-method'] }),
+  video({
+    name: 'jpegdec',
+    codecs: ['mjpeg'],
+    after: 'jpegenc',
+    ...IMAGE,
+    ignored: ['idct-method'],
+    defaults: { maxErrors: 0 },
+  }),
   video({ name: 'pngdec', codecs: ['png'], after: 'pngenc', ...IMAGE }),
   video({
     name: 'webpdec',

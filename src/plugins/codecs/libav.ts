@@ -1,6 +1,6 @@
 // One `avdec_*` or `avenc_*` for each software codec of FFmpeg. There are hundreds, so each is only a definition.
 import type { Options } from '../../backends/codecs.ts';
-import { type Declaration, Definition, type ElementClass, prop, Rank } from '../../core/index.ts';
+import { Caps, type Declaration, Definition, type ElementClass, prop, Rank } from '../../core/index.ts';
 import { codecCaps } from '../../media/coded/codec-table.ts';
 import { rawVideoCaps, type VideoFormat } from '../../media/index.ts';
 import { AUDIO_DECODER, CodedDecoder, type Decoding, VIDEO_DECODER } from './coded-decoder.ts';
@@ -20,6 +20,15 @@ const RENAMED: Readonly<Record<string, string>> = { hevc: 'h265', vvc: 'h266' };
 const PRIMARY = /^(h264|hevc|mpeg4|mpeg2video|aac)$/;
 /** Caps that a decoder needs beyond those of its codec. */
 const FRAMED: Readonly<Record<string, string>> = { h264: ',alignment=au', hevc: ',alignment=au', flac: ',framed=true' };
+
+/** The options of FFmpeg that GStreamer shows as properties of every encoder of a kind. `option-string` reaches them. */
+const SHARED_OPTIONS = {
+  video: `b-qfactor b-qoffset bidir-refine bitrate-tolerance chroma-sample-location cmp dark-mask dc dct dia-size field-order
+    flags flags2 i-qfactor i-qoffset idct ildctcmp keyint-min last-pred lumi-mask mbcmp mbd mblmax mblmin me-range nssew
+    p-mask pre-dia-size precmp qblur qcomp qdiff rc-init-occupancy rc-max-vbv-use rc-min-vbv-use refs scplx-mask slices
+    subcmp subq tcplx-mask`,
+  audio: 'ac ar audio-service-type bufsize cutoff flags flags2 frame-size maxrate minrate trellis',
+};
 
 /** Sets a class's definition without the second class that `define` makes. */
 function named<C extends ElementClass>(Class: C, declaration: Declaration): C {
@@ -169,7 +178,11 @@ function decoderOf([kind, implementation, codec, title, source]: (typeof DECODER
     // A codec that nothing here can encode can only be shown to start and to end.
     example: `${source ?? 'fakesrc num-buffers=0'} ! ${name} ! fakesink`,
     rank: PRIMARY.test(implementation) ? Rank.primary : Rank.marginal,
-    sinkCaps: codecCaps(codec, kind) + (FRAMED[codec] ?? ''),
+    // Automatic plugging looks at every decoder's caps, and most are a bare name that needs no parsing.
+    get sinkCaps() {
+      const text = codecCaps(codec, kind) + (FRAMED[codec] ?? '');
+      return text.includes(',') ? text : Caps.of(text);
+    },
   });
 }
 
@@ -178,6 +191,7 @@ function encoderOf([
   implementation,
   codec,
   title,
+  options,
   source,
   formats,
   rates,
@@ -196,6 +210,9 @@ function encoderOf([
     sinkCaps:
       kind === 'video' ? rawVideoCaps(formats.split(',') as VideoFormat[]) : soundCaps(formats, rates, channels),
     srcCaps: codecCaps(codec, kind),
+    get unbuilt() {
+      return `${SHARED_OPTIONS[kind]} ${options}`.trim().split(/\s+/);
+    },
   });
 }
 

@@ -109,38 +109,6 @@ export const soundEncoders = [
     },
   }),
   encoder({
-    ...encoding('audio', 'mp3'),
-    name: 'lamemp3enc',
-    example: example('lamemp3enc target=bitrate bitrate=128'),
-    sinkCaps: soundCaps('S16LE,F32LE', '{8000,11025,12000,16000,22050,24000,32000,44100,48000}', '[1,2]'),
-    props: {
-      target: prop.enum({
-        values: ['quality', 'bitrate'],
-        default: 'quality',
-        doc: 'Which of those two properties to obey',
-      }),
-      quality: prop.number({ min: 0, max: 9.999, default: 4, doc: 'The quality; lower is better' }),
-      bitrate: prop.int({ min: 8, max: 320, default: 128, doc: 'The bit rate in kbit/s' }),
-      cbr: prop.boolean({ default: false, doc: 'Whether that rate is constant, and not an average' }),
-      encodingEngineQuality: prop.enum({
-        values: ['fast', 'standard', 'high'],
-        default: 'standard',
-        doc: 'How much time to spend for better sound',
-      }),
-      mono: prop.boolean({ default: false, doc: 'Whether to mix the channels into one' }),
-    },
-    plan: ({ target, quality, bitrate, cbr, encodingEngineQuality, mono }) => ({
-      implementation: 'libmp3lame',
-      options: {
-        ...(target === 'bitrate'
-          ? { b: bitrate * 1000, abr: !cbr }
-          : { flags: '+qscale', global_quality: Math.round(quality * QUALITY_UNIT) }),
-        compression_level: { fast: 7, standard: undefined, high: 2 }[encodingEngineQuality],
-      },
-      channels: mono ? 1 : undefined,
-    }),
-  }),
-  encoder({
     ...encoding('audio', 'mp2', {
       ignored: ['ath-level', 'psymodel', 'quick-mode', 'quick-mode-count', 'vbr-level', 'vbr-max-bitrate'],
       unbuilt: ['copyright', 'emphasis', 'energy-level-extension', 'error-protection', 'original', 'padding', 'vbr'],
