@@ -91,11 +91,6 @@ export abstract class Demuxer extends Element.define({
     return true;
   }
 
-  /** Whether a pushed stream that has this segment is bytes to read. A parser says no to one that is already timed. */
-  protected readsBytes(_segment: Segment): boolean {
-    return true;
-  }
-
   protected override async changeState(transition: Transition): Promise<void> {
     if (transition === 'ready-to-paused') {
       this.#input = this.#newInput();
@@ -122,7 +117,7 @@ export abstract class Demuxer extends Element.define({
     const reading = this.#reading;
     if (this.#input.absorb(event)) return 'ok';
     if (event.type === 'stream-start' && !reading.isStarted) return this.#connect();
-    if (event.type === 'eos' || (event.type === 'segment' && this.readsBytes(event.segment))) this.#startReading();
+    if (event.type === 'eos' || event.type === 'segment') this.#startReading();
     if (event.type === 'tag') reading.upstreamTags = reading.upstreamTags.merge(event.tags);
     if (event.type === 'flush-start' && reading.isStarted) return this.#streamer.startFlush().then(() => 'ok');
     return event.type === 'flush-stop' && reading.isStarted ? this.#startAfresh(event.resetTime) : 'ok';

@@ -1,5 +1,5 @@
 // Chapters as Matroska stores them (RFC 9559, 20).
-import { bigEndian, joinBytes, type ReadAt, readBigEndian, readText } from './bytes.ts';
+import { type BytePart, bigEndian, joinBytes, type ReadAt, readBigEndian, readText } from './bytes.ts';
 
 /** One chapter, as plain data. Times are in nanoseconds. */
 export interface Chapter {
@@ -111,7 +111,7 @@ export function readMatroskaChapters(read: ReadAt): Chapter[] {
   return chaptersIn(childrenOf(body, ID.edition)[0], 0);
 }
 
-function element(id: number, ...parts: (ArrayLike<number> | string)[]): Uint8Array {
+function element(id: number, ...parts: BytePart[]): Uint8Array {
   const body = joinBytes(parts);
   return joinBytes([bigEndian(id, Math.ceil(Math.log2(id) / 8)), bigEndian(2 ** 28 + body.length, 4), body]);
 }

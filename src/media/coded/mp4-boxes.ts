@@ -1,5 +1,5 @@
 // The boxes of an MP4 file (ISO/IEC 14496-12), as far as moving its index and keeping its chapters need them.
-import { bigEndian, joinBytes, type ReadAt, readBigEndian, readText, viewOf } from './bytes.ts';
+import { type BytePart, bigEndian, joinBytes, type ReadAt, readBigEndian, readText, viewOf } from './bytes.ts';
 import type { Chapter } from './matroska-chapters.ts';
 
 /** Where a box lies: its header from `at`, and its body from `start` up to `end`. */
@@ -52,7 +52,7 @@ export function readMp4Chapters(read: ReadAt): Chapter[] {
   return chapters.map((chapter, i) => ({ ...chapter, stop: chapters[i + 1]?.start }));
 }
 
-function box(type: string, ...parts: ArrayLike<number>[]): Uint8Array {
+function box(type: string, ...parts: Exclude<BytePart, string>[]): Uint8Array {
   const size = parts.reduce((sum, { length }) => sum + length, 8);
   return joinBytes([bigEndian(size, 4), type, ...parts]);
 }

@@ -124,6 +124,20 @@ test.each(['avimux', 'matroskamux', 'qtmux'])('raw pictures cross %s unchanged',
   expect(copies.map(({ data }) => [...data])).toEqual((await samplesOf(source)).map(({ data }) => [...data]));
 });
 
+test('sound that starts long after the pictures survives a transcode', async () => {
+  const pictures =
+    'videotestsrc num-buffers=70 ! video/x-raw,width=64,height=64,framerate=10/1 ! x264enc tune=zerolatency';
+  const sound = 'audiotestsrc num-buffers=20 timestamp-offset=6000000000 ! flacenc';
+  const late = await write('late.mkv', `${pictures} ! queue ! m. ${sound} ! queue ! m. matroskamux name=m`);
+  const branches = 'd.video_0 ! queue ! m. d.audio_0 ! queue ! flacdec ! flacenc ! m.';
+  const copy = await write(
+    'late-copy.mkv',
+    `filesrc location=${late} ! matroskademux name=d ${branches} matroskamux name=m`,
+  );
+  const [first] = await samplesOf(`filesrc location=${copy} ! matroskademux ! flacdec`);
+  expect(first.buffer.pts).toBe(6 * SECOND);
+});
+
 test('an MP4 for a sink that cannot seek is fragmented', async () => {
   const samples = await samplesOf(`${H264} ! mp4mux`);
   writeFileSync(`${folder}/streamed.mp4`, Buffer.concat(samples.map(({ data }) => data)));

@@ -1,7 +1,8 @@
 import type { ContainerName } from '../../backends/containers.ts';
 import { MILLISECOND, prop, Rank } from '../../core/index.ts';
 import { capsOfCodecs, inputPad, pcmCaps } from './held-codecs.ts';
-import { Muxer, type MuxPlan, type MuxSituation } from './muxer.ts';
+import type { MuxPlan, MuxSituation } from './mux-plan.ts';
+import { Muxer } from './muxer.ts';
 
 /** The longest cluster of a file, and of a stream, in milliseconds. A cluster is in memory until it ends. */
 const LONGEST_CLUSTER = { file: 5000, stream: 1000 };

@@ -1,7 +1,8 @@
 import type { ContainerName, WrittenStream } from '../../backends/containers.ts';
 import { prop, Rank } from '../../core/index.ts';
 import { capsOfCodecs, inputPad, pcmCaps } from './held-codecs.ts';
-import { Muxer, type MuxPlan, type MuxSituation } from './muxer.ts';
+import type { MuxPlan, MuxSituation } from './mux-plan.ts';
+import { Muxer } from './muxer.ts';
 
 /** The length of fragments that were not asked for, in milliseconds: the most that a killed recording loses. */
 const USUAL_FRAGMENT = 1000;

@@ -2,7 +2,8 @@ import type { WrittenStream } from '../../backends/containers.ts';
 import type { AggregatorInput } from '../../base/index.ts';
 import { BufferFlag, eachWhileOk, type FlowResult, type MediaBuffer, prop, Rank } from '../../core/index.ts';
 import { capsOfCodecs, inputPad } from './held-codecs.ts';
-import { Muxer, type MuxPlan } from './muxer.ts';
+import type { MuxPlan } from './mux-plan.ts';
+import { Muxer } from './muxer.ts';
 
 /** The ticks a second of MPEG's clock. */
 const CLOCK_RATE = 90000;

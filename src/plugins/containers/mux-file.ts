@@ -1,9 +1,13 @@
-import type { Chunk, ContainerWriter } from '../../backends/containers.ts';
-import { after, BufferFlag, type MaybePromise, SECOND } from '../../core/index.ts';
+import type { Chunk, ContainerName, ContainerWriter, WrittenStream } from '../../backends/containers.ts';
+import { after, BufferFlag, type MaybePromise, SECOND, scale } from '../../core/index.ts';
+import { joinBytes } from '../../media/coded/bytes.ts';
 import type { MuxPacket, MuxTrack } from './mux-track.ts';
 
 /** How long a packet waits for one of another stream whose decode time is still being worked out. */
 const PATIENCE = 5 * SECOND;
+
+/** Whether a container has no header to hold those of its streams, so that they repeat at key frames. */
+export const isBroadcast = (container: ContainerName): boolean => container === 'mpegts' || container === 'mpeg';
 
 /** Some bytes of the output, with the flags and the time of their buffer. */
 export interface Piece extends Chunk {
@@ -16,7 +20,8 @@ export class MuxFile {
   readonly tracks: readonly MuxTrack[];
   readonly writer: ContainerWriter;
   /** What is added to every time. */
-  shift = 0;
+  #shift = 0;
+  readonly #container: ContainerName;
   /** Whether the container holds packets back, so that a packet makes the bytes of those before it come out. */
   readonly #isClustered: boolean;
   /** The track whose key frames are where a reader can start. */
@@ -25,11 +30,22 @@ export class MuxFile {
   #opener: { isKey: boolean; time: number } | undefined;
   #latest = Number.NEGATIVE_INFINITY;
 
-  constructor(writer: ContainerWriter, tracks: readonly MuxTrack[], isClustered: boolean) {
+  constructor(writer: ContainerWriter, tracks: readonly MuxTrack[], container: ContainerName) {
     this.writer = writer;
     this.tracks = tracks;
-    this.#isClustered = isClustered;
+    this.#container = container;
+    this.#isClustered = ['mp4', 'mov', '3gp', 'matroska', 'webm', 'ogg'].includes(container);
     this.#lead = tracks.find(({ format }) => format.kind === 'video') ?? tracks[0];
+  }
+
+  /** Decides where in time the file starts. Matroska cannot before zero, but says apart how much is an encoder's delay. */
+  place(streams: readonly WrittenStream[], startsAtZero: boolean, offset: number): void {
+    const starts = this.tracks.flatMap(({ first, format: { rate } }, i) =>
+      first ? [first.pts + (rate ? scale(streams[i].delay, SECOND, rate) + 1 : 0)] : [],
+    );
+    const start = starts.length > 0 ? Math.min(...starts) : 0;
+    const isMoved = startsAtZero || (start < 0 && (this.#container === 'matroska' || this.#container === 'webm'));
+    this.#shift = offset - (isMoved ? start : 0);
   }
 
   /** Takes note of how far the input has come. */
@@ -50,19 +66,17 @@ export class MuxFile {
     return next && packet && this.#write(next, packet);
   }
 
-  close(): void {
-    for (const track of this.tracks) track.discard();
-    this.writer.close();
-  }
-
   #write(track: MuxTrack, packet: MuxPacket): MaybePromise<Piece[]> {
     const own = {
       isKey: track === this.#lead && !(packet.flags & BufferFlag.deltaUnit),
       time: Math.max(0, packet.pts),
     };
+    const { codec, extradata } = track.format;
+    if (codec === 'mpeg4' && extradata && own.isKey && isBroadcast(this.#container))
+      packet.data = joinBytes([extradata, packet.data]);
     packet.stream = this.tracks.indexOf(track);
-    packet.dts = (packet.dts ?? packet.pts) + this.shift;
-    packet.pts += this.shift;
+    packet.dts = (packet.dts ?? packet.pts) + this.#shift;
+    packet.pts += this.#shift;
     return after(this.writer.write(packet), (chunks) => {
       packet.buffer.release();
       this.#opener ??= own;

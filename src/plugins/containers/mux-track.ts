@@ -10,7 +10,6 @@ import {
   scale,
   type TagList,
 } from '../../core/index.ts';
-import { joinBytes } from '../../media/coded/bytes.ts';
 import { type CodedFormat, formatOfCaps } from '../../media/coded/coded-format.ts';
 import { headersIn } from '../../media/coded/in-band.ts';
 import { AudioInfo, VideoInfo } from '../../media/index.ts';
@@ -29,6 +28,8 @@ export class MuxTrack {
   readonly input: AggregatorInput;
   /** Packets that have all their times. */
   readonly ready = new Fifo<MuxPacket>();
+  /** How much it has been given. */
+  readonly received = { bytes: 0, time: 0 };
   #caps: Caps;
   #format: CodedFormat;
   /** Set once it is known that the stream has no decode times of its own. */
@@ -49,7 +50,7 @@ export class MuxTrack {
     return this.#format;
   }
 
-  /** Its first packet, until the header has been written. */
+  /** Its first packet, whose bytes are valid until that is written. */
   get first(): MuxPacket | undefined {
     return this.#first;
   }
@@ -77,24 +78,25 @@ export class MuxTrack {
     return { format: { ...format, extradata }, tags, delay: skipped ?? first?.clip?.start ?? 0 };
   }
 
-  /** Takes over a buffer. `repeatsHeaders` puts MPEG-4's headers before each key frame. */
-  add(buffer: MediaBuffer, repeatsHeaders: boolean): void {
+  /** Takes over a buffer. */
+  add(buffer: MediaBuffer): void {
     const { segment, caps = this.#caps } = this.input;
     const changed = caps === this.#caps ? undefined : this.#change(caps);
     const running = (time: number | undefined): number | undefined =>
       time === undefined || segment.format !== 'time' ? undefined : segment.extendRunningTime(time);
-    const { codec, kind, extradata } = this.#format;
+    const { codec, kind } = this.#format;
     const given = running(buffer.dts);
     const pts = running(buffer.pts) ?? given ?? this.#next.pts;
     const duration = Math.round((buffer.duration ?? this.#usualDuration(buffer)) / Math.abs(segment.rate));
     const canReorder = REORDERING.test(codec);
     const dts = canReorder ? (given ?? Math.min(pts, this.#next.dts)) : pts;
     const flags = kind === 'video' ? buffer.flags & BufferFlag.deltaUnit : 0;
-    const bytes = this.#raw instanceof VideoInfo ? this.#raw.pack(buffer) : buffer.data;
-    const data = repeatsHeaders && codec === 'mpeg4' && extradata && !flags ? joinBytes([extradata, bytes]) : bytes;
+    const data = this.#raw instanceof VideoInfo ? this.#raw.pack(buffer) : buffer.data;
     const packet = { stream: 0, data, pts, dts, duration, flags, clip: buffer.meta?.clip, changed, buffer };
     if (!this.#first && canReorder && given === undefined) this.#decodeTimes = new DecodeTimes();
     this.#first ??= packet;
+    this.received.bytes += data.length;
+    this.received.time = pts - this.#first.pts;
     this.#next = { pts: pts + duration, dts: dts + duration };
     const timed = this.#decodeTimes ? this.#decodeTimes.add(packet) : packet;
     if (timed) this.ready.push(timed);

@@ -1,5 +1,4 @@
-import type { Options } from '../../backends/codecs.ts';
-import { type ContainerName, containerBackend, type WrittenStream } from '../../backends/containers.ts';
+import { containerBackend, type WrittenStream } from '../../backends/containers.ts';
 import { Aggregator, type AggregatorInput, TagSetter } from '../../base/index.ts';
 import {
   after,
@@ -7,7 +6,6 @@ import {
   type Caps,
   type DownstreamEvent,
   eachWhileOk,
-  type Fields,
   type Flow,
   type FlowResult,
   ifOk,
@@ -16,41 +14,16 @@ import {
   type Pad,
   SECOND,
   Segment,
-  scale,
   type Toc,
 } from '../../core/index.ts';
 import { chaptersOf } from './chapters.ts';
-import { MuxFile, type Piece } from './mux-file.ts';
+import { isBroadcast, MuxFile, type Piece } from './mux-file.ts';
+import type { MuxPlan, MuxSituation } from './mux-plan.ts';
 import { MuxTags } from './mux-tags.ts';
 import { MuxTrack } from './mux-track.ts';
 
-/** What is known when a file starts. */
-export interface MuxSituation {
-  /** Whether downstream can go back and replace bytes. */
-  isSeekable: boolean;
-  isLive: boolean;
-  hasVideo: boolean;
-  /** The sample rate of the first stream that has one. */
-  soundRate: number | undefined;
-}
-
-/** How one file is to be written. */
-export interface MuxPlan {
-  container: ContainerName;
-  options?: Options;
-  /** Fields for the caps of the output. */
-  fields?: Fields;
-  /** Never go back, even if downstream can. */
-  isStreamable?: boolean;
-  isIndexFirst?: boolean;
-  /** Make the earliest time zero. */
-  startsAtZero?: boolean;
-  /** What to add to every time. */
-  offset?: number;
-}
-
-const CLUSTERED: readonly ContainerName[] = ['mp4', 'mov', '3gp', 'matroska', 'webm', 'ogg'];
-const BROADCAST: readonly ContainerName[] = ['mpegts', 'mpeg'];
+/** How much of one stream is held while the header waits for the format of another. */
+const HEADER_WAIT = { bytes: 64 << 20, liveTime: 5 * SECOND };
 
 /** Whether the next buffer of an input is media. An empty one is not, except in Theora, where it repeats a picture. */
 function hasPacket(input: AggregatorInput): boolean {
@@ -66,6 +39,7 @@ export abstract class Muxer extends Aggregator.define({ klass: 'Codec/Muxer', ne
   toc: Toc | undefined = undefined;
   #tags = new MuxTags();
   #streamToc: Toc = [];
+  readonly #tracks: MuxTrack[] = [];
   #file: MuxFile | undefined = undefined;
   #plan: MuxPlan | undefined = undefined;
   #hasData = false;
@@ -115,22 +89,22 @@ export abstract class Muxer extends Aggregator.define({ klass: 'Codec/Muxer', ne
     }
     if (!next) return 'ok';
     if (!hasPacket(next)) return this.#skip(next);
-    if (!this.#file) return this.#start();
-    const track = this.#trackOf(next);
+    const file = this.#file;
+    const track = this.#trackOf(next) ?? (file ? undefined : this.#addTrack(next));
     if (!track) return this.#refuseLate(next);
-    this.#file.reach(earliest);
     this.#feed(track);
-    return this.#writeReady(this.#file);
+    file?.reach(earliest);
+    return file ? this.#writeReady(file) : this.#canStart(track) ? this.#start() : 'ok';
   }
 
   protected override async finish(): Promise<Flow> {
-    const isEmpty = !this.#file && !this.#hasData;
+    if (!this.#file && this.#tracks.some(({ first }) => first)) await this.#start();
     // A clean end with no data still makes a file, if the container can be one with nothing in it.
-    if (isEmpty && !this.isInterrupted && this.inputs.some(({ caps }) => caps))
-      await this.#start().catch(() => this.#close());
+    else if (!this.#file && !this.isInterrupted && this.inputs.some(({ caps }) => caps))
+      await this.#start().catch(() => {});
     const file = this.#file;
-    if (!file) return 'ok';
     try {
+      if (!file) return 'ok';
       for (const track of file.tracks) track.drain();
       let flow = await this.#writeReady(file);
       for await (const chunk of file.writer.finish(this.#tags.ofFile(this.tagSetter, this.#hasTrackTitles))) {
@@ -158,13 +132,31 @@ export abstract class Muxer extends Aggregator.define({ klass: 'Codec/Muxer', ne
   }
 
   #close(): void {
-    this.#file?.close();
+    for (const track of this.#tracks.splice(0)) track.discard();
+    this.#file?.writer.close();
     this.#file = undefined;
     this.#hasData = false;
   }
 
   #trackOf(input: AggregatorInput): MuxTrack | undefined {
-    return this.#file?.tracks.find((track) => track.input === input);
+    return this.#tracks.find((track) => track.input === input);
+  }
+
+  #addTrack(input: AggregatorInput): MuxTrack {
+    if (!input.caps) {
+      throw new MillraceError('not-negotiated', `${input.pad} gets bytes of no known type from ${input.pad.peer}`, {
+        hint: 'add an encoder, or a demuxer or a parser, before it',
+      });
+    }
+    const track = new MuxTrack(input, input.caps);
+    this.#tracks.push(track);
+    return track;
+  }
+
+  /** A stream that starts late has only gaps at first, and behind an encoder no caps. The header waits for it, within bounds. */
+  #canStart({ received }: MuxTrack): boolean {
+    const isOver = received.bytes > HEADER_WAIT.bytes || (this.hasLiveInput && received.time > HEADER_WAIT.liveTime);
+    return isOver || this.inputs.every(({ caps, isEos, isSparse }) => caps || isEos || isSparse);
   }
 
   #skip(input: AggregatorInput): Flow {
@@ -181,7 +173,9 @@ export abstract class Muxer extends Aggregator.define({ klass: 'Codec/Muxer', ne
 
   #feed(track: MuxTrack): void {
     const buffer = track.input.pop();
-    if (buffer) track.add(buffer, BROADCAST.includes(this.#plan?.container ?? 'mp4'));
+    if (!buffer) return;
+    this.position = Math.max(this.position ?? 0, track.input.segment.toStreamTime(buffer.end) ?? 0);
+    track.add(buffer);
   }
 
   #writeReady(file: MuxFile): FlowResult {
@@ -197,32 +191,13 @@ export abstract class Muxer extends Aggregator.define({ klass: 'Codec/Muxer', ne
   readonly #pushPiece = ({ offset, bytes, flags, time }: Piece): FlowResult => {
     if (offset !== this.#offset) this.segment = new Segment({ format: 'bytes', start: offset, time: offset });
     this.#offset = offset + bytes.length;
-    this.position = time ?? this.position;
     return this.pushBytes(MediaBuffer.of(bytes, { offset, offsetEnd: this.#offset, flags, pts: time }));
   };
 
-  #openTracks(): MuxTrack[] {
-    return this.inputs.flatMap((input) => {
-      if (input.caps) return [new MuxTrack(input, input.caps)];
-      if (!input.peek()?.size) return [];
-      throw new MillraceError('not-negotiated', `${input.pad} gets bytes of no known type from ${input.pad.peer}`, {
-        hint: 'add an encoder, or a demuxer or a parser, before it',
-      });
-    });
-  }
-
-  /** Matroska cannot start before zero, but says apart how much of the sound is the encoder's delay. */
-  #shiftFor(plan: MuxPlan, tracks: readonly MuxTrack[], streams: readonly WrittenStream[]): number {
-    const starts = tracks.flatMap(({ first, format: { rate } }, i) =>
-      first ? [first.pts + (rate ? scale(streams[i].delay, SECOND, rate) + 1 : 0)] : [],
-    );
-    const start = starts.length > 0 ? Math.min(...starts) : 0;
-    const isMoved = plan.startsAtZero || (start < 0 && (plan.container === 'matroska' || plan.container === 'webm'));
-    return (plan.offset ?? 0) - (isMoved ? start : 0);
-  }
-
   async #start(): Promise<Flow> {
-    const tracks = this.#openTracks();
+    const known = this.inputs.filter((input) => input.caps || hasPacket(input));
+    for (const input of known) if (!this.#trackOf(input)) this.#addTrack(input);
+    const tracks = this.#tracks.toSorted((a, b) => known.indexOf(a.input) - known.indexOf(b.input));
     const seeking = await this.srcPad.peerQuery({ type: 'seeking', format: 'bytes' });
     const hasVideo = tracks.some(({ format }) => format.kind === 'video');
     const soundRate = tracks.find(({ format }) => format.rate)?.format.rate;
@@ -235,10 +210,10 @@ export abstract class Muxer extends Aggregator.define({ klass: 'Codec/Muxer', ne
     const { container, options = {}, isIndexFirst } = plan;
     const isSeekable = !plan.isStreamable && (seeking?.isSeekable ?? false);
     this.#plan = plan;
-    for (const track of tracks) if (hasPacket(track.input)) this.#feed(track);
+    for (const track of tracks) if (!track.first && hasPacket(track.input)) this.#feed(track);
     const streams = tracks.map((track) => {
       const tags = this.#tags.ofTrack(track.input, this.tagSetter, this.#hasTrackTitles);
-      return this.adjustStream(track.describe(tags, BROADCAST.includes(container)), track.input);
+      return this.adjustStream(track.describe(tags, isBroadcast(container)), track.input);
     });
     const { segment } = tracks[0].input;
     const length = segment.stop === undefined ? Number.POSITIVE_INFINITY : segment.stop - segment.start;
@@ -248,13 +223,14 @@ export abstract class Muxer extends Aggregator.define({ klass: 'Codec/Muxer', ne
     const tags = this.#tags.ofFile(this.tagSetter, this.#hasTrackTitles);
     const isPrompt = this.hasLiveInput || !isSeekable;
     const request = { container, streams, tags, chapters, options, isSeekable, isPrompt, isIndexFirst };
-    const file = new MuxFile(await containerBackend.api.openWriter(request), tracks, CLUSTERED.includes(container));
-    file.shift = this.#shiftFor(plan, tracks, streams);
+    const file = new MuxFile(await containerBackend.api.openWriter(request), tracks, container);
+    file.place(streams, plan.startsAtZero ?? false, plan.offset ?? 0);
     let header: Piece[];
     try {
       header = (await file.writer.start()).map((chunk) => ({ ...chunk, flags: BufferFlag.header, time: undefined }));
     } catch (error) {
-      file.close();
+      file.writer.close();
+      this.#close();
       throw error;
     }
     this.#file = file;

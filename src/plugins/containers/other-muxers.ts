@@ -1,6 +1,7 @@
 import { MICROSECOND, prop, Rank } from '../../core/index.ts';
 import { capsOfCodecs, inputPad, pcmCaps } from './held-codecs.ts';
-import { Muxer, type MuxPlan, type MuxSituation } from './muxer.ts';
+import type { MuxPlan, MuxSituation } from './mux-plan.ts';
+import { Muxer } from './muxer.ts';
 
 /** Writes Ogg. */
 export class OggMux extends Muxer.define({
