@@ -6,6 +6,7 @@ export default defineConfig({
     index: 'src/host/node/index.ts',
     testing: 'src/testing/index.ts',
     'demux-worker': 'src/backends/av/container/worker.ts',
+    'thread-worker': 'src/host/node/thread-worker.ts',
     cli: 'src/cli/main.ts',
   },
   platform: 'node',

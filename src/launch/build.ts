@@ -12,10 +12,16 @@ import {
 } from '../core/index.ts';
 import { capsOf } from './caps-text.ts';
 import { setChildProperty } from './child-properties.ts';
-import { DelayedLinks } from './delayed-links.ts';
+import { delayedLinksOf } from './delayed-links.ts';
 import type { Description, ElementNode, LinkEnd, LinkNode, Piece } from './description.ts';
 import { joinPieces } from './parse.ts';
 import { VALUE_MARK } from './scanner.ts';
+
+/** The sealed bin that a link from `source` to `sink` would leave, if there is one. */
+function sealedBinBetween(source: Element, sink: Element): Bin | undefined {
+  for (let bin = source.parent; bin; bin = bin.parent) if (bin.isSealed && !bin.descendants.includes(sink)) return bin;
+  return undefined;
+}
 
 /** Makes the elements and links of one description. Elements with no name are numbered from zero within it. */
 export class Builder {
@@ -24,7 +30,6 @@ export class Builder {
   readonly #elements = new Map<ElementNode, Element>();
   readonly #named = new Map<string, Element>();
   readonly #counts = new Map<string, number>();
-  readonly #delayed = new Map<Element, DelayedLinks>();
   readonly #typedNames = new Set<string>();
   /** The text for hints, with a character for each value that a program put in. */
   readonly #text: string;
@@ -177,9 +182,15 @@ export class Builder {
       source.link(sink, { srcPad, sinkPad });
       return;
     }
-    const delayed = this.#delayed.get(source) ?? new DelayedLinks(source);
-    this.#delayed.set(source, delayed);
-    delayed.add(srcPad?.includes('%') ? undefined : srcPad, reserveSinkPad(sink, sinkPad));
+    const sealed = sealedBinBetween(source, sink);
+    if (sealed) {
+      // The link that waits stays inside the bin, and a fixed one leaves it.
+      const joint = this.#create('identity', source.origin?.at ?? 0);
+      sealed.add(joint);
+      this.#join(source, srcPad, joint, undefined);
+      joint.link(sink, { sinkPad });
+    } else
+      delayedLinksOf(source).add(srcPad?.includes('%') ? undefined : srcPad, reserveSinkPad(source, sink, sinkPad));
   }
 
   #linkAll(source: Element, sink: Element, link: LinkNode): void {

@@ -1,7 +1,7 @@
 import { type Element, explainMismatch, linkPads, MillraceError, type Pad } from '../core/index.ts';
 
 /** A link that waits for a pad to appear. */
-interface Waiting {
+export interface Waiting {
   srcPad: string | undefined;
   sink: Pad;
   /** The pad that it was made with in this run. */
@@ -13,28 +13,28 @@ const mediaOf = (pad: Pad): string =>
 
 /** The links from one element that are made as its pads appear, in each run. Each takes the first pad that fits it. */
 export class DelayedLinks {
+  readonly waiting: Waiting[] = [];
   readonly #element: Element;
-  readonly #waiting: Waiting[] = [];
 
   constructor(element: Element) {
     this.#element = element;
     element.on('pad-added', (pad) => this.#offer(pad));
     element.on('pad-removed', (pad) => {
-      for (const link of this.#waiting) if (link.source === pad) link.source = undefined;
+      for (const link of this.waiting) if (link.source === pad) link.source = undefined;
     });
     element.on('no-more-pads', () => {
-      const missed = this.#waiting.find(({ source }) => !source);
+      const missed = this.waiting.find(({ source }) => !source);
       if (missed) element.fail(this.#explain(missed));
     });
   }
 
   add(srcPad: string | undefined, sink: Pad): void {
-    this.#waiting.push({ srcPad, sink, source: undefined });
+    this.waiting.push({ srcPad, sink, source: undefined });
   }
 
   #offer(pad: Pad): void {
     if (pad.direction !== 'src' || pad.peer) return;
-    const fitting = this.#waiting.filter(({ source, srcPad, sink }) => {
+    const fitting = this.waiting.filter(({ source, srcPad, sink }) => {
       return !source && (srcPad ?? pad.name) === pad.name && pad.queryCaps().canIntersect(sink.queryCaps());
     });
     // A link that names the pad, or asks for its kind, comes before one that would take anything.
@@ -58,4 +58,13 @@ export class DelayedLinks {
       hint: `remove the branch that starts at ${sink.parent}, or use an input that has such a stream`,
     });
   }
+}
+
+const byElement = new WeakMap<Element, DelayedLinks>();
+
+/** The delayed links of an element. */
+export function delayedLinksOf(element: Element): DelayedLinks {
+  const links = byElement.get(element) ?? new DelayedLinks(element);
+  byElement.set(element, links);
+  return links;
 }

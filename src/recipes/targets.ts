@@ -47,7 +47,7 @@ export const CODECS = {
     kind: 'video',
     caps: 'video/x-av1',
     encoder: (quality, bitrate) =>
-      `${YUV420} ! av1enc cpu-used=5 ${bitrate ? `end-usage=vbr target-bitrate=${kilo(bitrate)}` : `end-usage=q max-quantizer=${by(quality, 63, 15)}`}`,
+      `${YUV420} ! av1enc cpu-used=5 ${bitrate ? `end-usage=vbr target-bitrate=${kilo(bitrate)}` : `end-usage=q min-quantizer=${by(quality, 63, 20)} max-quantizer=${by(quality, 63, 20)}`}`,
   },
   theora: {
     kind: 'video',
@@ -59,7 +59,7 @@ export const CODECS = {
   mpeg2: { kind: 'video', caps: 'video/mpeg,mpegversion=2', encoder: mpeg('avenc_mpeg2video') },
   prores: { kind: 'video', caps: 'video/x-prores', encoder: () => 'avenc_prores' },
   ffv1: { kind: 'video', caps: 'video/x-ffv', encoder: () => 'avenc_ffv1' },
-  gif: { kind: 'video', caps: 'image/gif', encoder: () => 'avenc_gif' },
+  gif: { kind: 'video', caps: 'image/gif', encoder: () => 'gifenc repeat=-1' },
   jpeg: { kind: 'video', caps: 'image/jpeg', encoder: (quality) => `jpegenc quality=${by(quality, 50, 100)}` },
   png: { kind: 'video', caps: 'image/png', encoder: () => 'pngenc' },
   webp: { kind: 'video', caps: 'image/webp', encoder: (quality) => `webpenc quality=${by(quality, 40, 100)}` },
@@ -163,7 +163,7 @@ export const TARGETS: Readonly<Record<string, Target>> = {
   aiff: sound('pcm', 'aiffmux'),
   au: sound('pcm', 'avmux_au'),
   y4m: { muxer: 'y4menc', codecs: ['yuv'], holds: 'one-stream', alwaysEncodes: true },
-  gif: { muxer: 'avmux_gif', codecs: ['gif'], holds: 'one-stream', alwaysEncodes: true },
+  gif: { codecs: ['gif'], holds: 'one-stream', alwaysEncodes: true },
   jpg: picture('jpeg'),
   jpeg: picture('jpeg'),
   png: picture('png'),

@@ -4,8 +4,8 @@ import { Memory, memoryChecks } from './memory.ts';
 class PooledMemory extends Memory {
   readonly #giveBack: (memory: Memory) => void;
 
-  constructor(size: number, giveBack: (memory: Memory) => void) {
-    super(new Uint8Array(size));
+  constructor(bytes: Uint8Array, giveBack: (memory: Memory) => void) {
+    super(bytes);
     this.#giveBack = giveBack;
   }
 
@@ -38,13 +38,18 @@ export class BufferPool {
       this.#idleBytes -= capacity;
       if (capacity >= size && capacity <= 4 * size + 4096) return memory;
     }
-    return new PooledMemory(size, this.#giveBack);
+    return new PooledMemory(this.createBytes(size), this.#giveBack);
   }
 
   /** A writable buffer of exactly `size` bytes. */
   acquire(size: number): MediaBuffer {
     const memory = this.allocate(size);
     return new MediaBuffer(memory, memory.size === size ? undefined : memory.bytes.subarray(0, size));
+  }
+
+  /** Makes a new block. */
+  protected createBytes(size: number): Uint8Array {
+    return new Uint8Array(size);
   }
 
   /** Lets the idle memory go. */

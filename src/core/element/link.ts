@@ -114,10 +114,12 @@ export function canLink(pad: Pad, sink: Element, sinkPad?: string): boolean {
 }
 
 /** The sink pad for a link whose source pad has yet to appear. It is requested now, so that the element waits for it. */
-export function reserveSinkPad(sink: Element, name?: string): Pad {
+export function reserveSinkPad(source: Element, sink: Element, name?: string): Pad {
   const inputs = candidates(sink, 'sink', name);
   if (inputs.length === 0) throw explainNoPad(sink, 'sink', name, `cannot link to ${sink}`);
-  const pad = obtain(sink, inputs[0], inputs);
+  let pad = obtain(sink, inputs[0], inputs);
+  for (let bin = sink.parent; bin && !ancestorsOf(source).includes(bin); bin = bin.parent)
+    pad = bin.addGhostPad(undefined, pad);
   pad.isReserved = true;
   return pad;
 }

@@ -106,6 +106,13 @@ export abstract class MediaObject<S extends Record<keyof S, Listener> = ObjectSi
     }
   }
 
+  /** Gives a read-only property the value that it has on the object that this one stands in for, and tells listeners. */
+  mirror(name: string, value: unknown): void {
+    if (!this.propTable.find(name)) return;
+    this.compute(name, () => value);
+    this.notify(name);
+  }
+
   override toString(): string {
     return this.name;
   }

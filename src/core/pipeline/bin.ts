@@ -51,6 +51,11 @@ export class Bin extends Element.define({
     return found;
   }
 
+  /** Whether links in and out of it must all be made before it starts. */
+  get isSealed(): boolean {
+    return false;
+  }
+
   override get isPrerolling(): boolean {
     if (super.isPrerolling) return true;
     return (
@@ -141,7 +146,7 @@ export class Bin extends Element.define({
   ): GhostPad {
     const pad = this.createGhostPad(new PadTemplate(name ?? 'ghost%u', { direction: target.direction }));
     pad.target = target;
-    if (isTemporary) pad.inner.once('unlinked', () => this.removePad(pad));
+    if (isTemporary) pad.inner.once('unlinked', () => this.isSealed || this.removePad(pad));
     this.addPad(pad);
     return pad;
   }

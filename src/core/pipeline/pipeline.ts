@@ -53,6 +53,7 @@ export class Pipeline
   readonly #stalls = new StallWatch(this);
   readonly #timing = new Timing();
   #fixedClock: Clock | undefined;
+  #fixedBaseTime: number | undefined;
   #announcedClock: Clock | undefined;
   #mustResetTime = false;
   /** Set when the end was reached in a pause, which is announced only in the playing state. */
@@ -87,6 +88,11 @@ export class Pipeline
   /** Makes the pipeline use `clock` from the next time that it plays. With none, it picks one again. */
   useClock(clock: Clock | undefined): void {
     this.#fixedClock = clock;
+  }
+
+  /** Makes running time count from `baseTime` on the clock whenever it plays, so that pipelines on one clock agree. */
+  useBaseTime(baseTime: number | undefined): void {
+    this.#fixedBaseTime = baseTime;
   }
 
   /** Resolves when the state has been reached, prerolling included, or a later request has overruled it. */
@@ -199,6 +205,11 @@ export class Pipeline
     await this.stop();
   }
 
+  /** Whether having no source and no sink is an error. */
+  protected get mustHaveEnds(): boolean {
+    return true;
+  }
+
   protected override async changeState(transition: Transition): Promise<void> {
     if (this.parent) return super.changeState(transition);
     if (transition === 'paused-to-playing') await this.#startTime();
@@ -208,6 +219,7 @@ export class Pipeline
       this.#timing.stop(0);
       this.#announcedClock = undefined;
       if (
+        this.mustHaveEnds &&
         !this.descendants.some(
           (element) =>
             element.isSink || (element.sinkPads.length === 0 && !(element instanceof Bin)) || element.mayAddPads,
@@ -283,6 +295,7 @@ export class Pipeline
     if (this.#mustResetTime) this.#timing.stop(0);
     this.#mustResetTime = false;
     this.#timing.start(clock, this.props.delay);
+    this.#timing.baseTime = this.#fixedBaseTime ?? this.#timing.baseTime;
     if (clock !== this.#announcedClock) this.post({ type: 'new-clock', clock });
     this.#announcedClock = clock;
   }

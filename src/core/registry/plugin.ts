@@ -34,6 +34,8 @@ export interface Plugin<E extends readonly ElementClass[] = readonly ElementClas
   version: string;
   license: string;
   description?: string;
+  /** The module that exports it, which a worker thread imports. By default, the one that called `definePlugin`. */
+  url?: string | undefined;
   elements: E;
   typeFinders?: readonly TypeFinder[];
   aliases?: Readonly<Record<string, string | Alias>>;
@@ -50,7 +52,10 @@ export interface Plugin<E extends readonly ElementClass[] = readonly ElementClas
 }
 
 /** Declares a plugin. */
-export const definePlugin = <const E extends readonly ElementClass[]>(plugin: Plugin<E>): Plugin<E> => plugin;
+export function definePlugin<const E extends readonly ElementClass[]>(plugin: Plugin<E>): Plugin<E> {
+  const [, caller] = (new Error().stack ?? '').matchAll(/((?:file|https?):\/\/.+?):\d+:\d+/g);
+  return { url: caller?.[1], ...plugin };
+}
 
 /** The elements of a plugin, by name, for adding to `ElementTypes`. */
 export type ElementsOf<P extends Plugin> = {

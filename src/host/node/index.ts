@@ -106,6 +106,7 @@ export { launch } from '../../launch/index.ts';
 export { AudioInfo, type Plane, VideoInfo } from '../../media/index.ts';
 export { AppSink, AppSrc } from '../../plugins/app/index.ts';
 export { type Branch, Tee } from '../../plugins/flow/index.ts';
+export { ThreadBin } from '../../plugins/threads/index.ts';
 export { type ConvertOptions, convert } from '../../recipes/convert.ts';
 export { type DiscoveredStream, type Discovery, discover } from '../../recipes/discover.ts';
 export { type ElementTypes, make, type PropsOf } from './make.ts';

@@ -1,3 +1,4 @@
+import { threads } from '../../backends/threads.ts';
 import { host, registry, setDebugLevels } from '../../core/index.ts';
 import { parseElement } from '../../launch/index.ts';
 import { app } from '../../plugins/app/index.ts';
@@ -9,6 +10,7 @@ import { io } from '../../plugins/io/index.ts';
 import { legacy } from '../../plugins/legacy/index.ts';
 import { parsers } from '../../plugins/parsers/index.ts';
 import { playback } from '../../plugins/playback/index.ts';
+import { threading } from '../../plugins/threads/index.ts';
 import { video } from '../../plugins/video/index.ts';
 import { wrappers } from '../../plugins/wrappers/index.ts';
 import { provideCodedBackends } from './coded-backends.ts';
@@ -18,7 +20,20 @@ import { provideRawBackends } from './raw-backends.ts';
 const LONGEST_TIMER = 2 ** 31 - 1;
 
 /** The plugins that Node has. */
-export const builtIns = [flow, io, app, playback, audio, video, parsers, wrappers, codecs, containers, legacy] as const;
+export const builtIns = [
+  flow,
+  io,
+  app,
+  playback,
+  audio,
+  video,
+  parsers,
+  wrappers,
+  codecs,
+  containers,
+  threading,
+  legacy,
+] as const;
 
 host.yield = () => new Promise((resolve) => setImmediate(resolve));
 host.setTimer = (callback, delay, background) => {
@@ -29,5 +44,6 @@ host.setTimer = (callback, delay, background) => {
 setDebugLevels(process.env.GST_DEBUG ?? '');
 provideCodedBackends();
 provideRawBackends();
+threads.provide(async () => (await import('../../backends/node-threads.ts')).nodeThreads);
 registry.parseElement = (description) => parseElement(description, registry);
 for (const plugin of builtIns) registry.use(plugin);

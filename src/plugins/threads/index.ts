@@ -1,0 +1,14 @@
+import { definePlugin, VERSION } from '../../core/index.ts';
+import { ThreadBin } from './thread-bin.ts';
+
+export { serveThreadBin } from './worker-side.ts';
+export { ThreadBin };
+
+/** Runs elements in worker threads. */
+export const threading = definePlugin({
+  name: 'threads',
+  version: VERSION,
+  license: 'MIT',
+  description: 'Runs elements in worker threads',
+  elements: [ThreadBin],
+});
