@@ -1,0 +1,61 @@
+import { Arena, footprint } from './arena.ts';
+
+const bytesOf = (view: ArrayBufferView): Uint8Array =>
+  view instanceof Uint8Array ? view : new Uint8Array(view.buffer, view.byteOffset, view.byteLength);
+
+/** A module compiled from kernels/, whose exports are `Functions`. */
+export class Kernel<Functions> {
+  readonly #module: WebAssembly.Module;
+  #instance: { arena: Arena; functions: Functions } | undefined;
+
+  constructor(base64: string) {
+    this.#module = new WebAssembly.Module(Uint8Array.from(atob(base64), (letter) => letter.charCodeAt(0)));
+  }
+
+  /**
+   * Calls `work` with the address of each view, `reads` first. A view that lies outside the kernels' memory is copied in,
+   * and back if it is among `writes`; so two of `writes` must not overlap.
+   */
+  run<T>(
+    reads: readonly ArrayBufferView[],
+    writes: readonly ArrayBufferView[],
+    work: (functions: Functions, addresses: number[]) => T,
+  ): T {
+    const views = [...reads, ...writes];
+    const arena = Arena.current;
+    const { bytes } = arena;
+    let room = footprint(0);
+    for (const view of views) if (view.buffer !== bytes.buffer) room += footprint(view.byteLength);
+    const scratch = arena.take(room);
+    if (scratch === undefined) {
+      Arena.replace(views.reduce((sum, view) => sum + footprint(view.byteLength), footprint(0)));
+      return this.run(reads, writes, work);
+    }
+    try {
+      let next = scratch;
+      const addresses = views.map((view) => {
+        if (view.buffer === bytes.buffer) return view.byteOffset;
+        const address = next;
+        bytes.set(bytesOf(view), address);
+        next += footprint(view.byteLength);
+        return address;
+      });
+      const result = work(this.#functionsIn(arena), addresses);
+      writes.forEach((view, i) => {
+        const address = addresses[reads.length + i];
+        if (view.buffer !== bytes.buffer) bytesOf(view).set(bytes.subarray(address, address + view.byteLength));
+      });
+      return result;
+    } finally {
+      arena.give(scratch, room);
+    }
+  }
+
+  #functionsIn(arena: Arena): Functions {
+    if (this.#instance?.arena !== arena) {
+      const { exports } = new WebAssembly.Instance(this.#module, { env: { memory: arena.memory } });
+      this.#instance = { arena, functions: exports as Functions };
+    }
+    return this.#instance.functions;
+  }
+}
