@@ -34,7 +34,7 @@ function readTheirs() {
 
 function differences({ prop }, block) {
   const found = [];
-  const theirs = [...block.matchAll(/^\s+\((-?\d+|0x[\da-f]+)\): (\S+)/gm)].map(([, number, name]) => [
+  const theirs = [...block.matchAll(/^\s+\((-?\d+|0x[\da-f]+)\): (.+?) +- /gm)].map(([, number, name]) => [
     name,
     Number(number),
   ]);

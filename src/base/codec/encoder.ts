@@ -28,6 +28,10 @@ const CODING_TAGS = [
   'encoder-version',
 ];
 
+/** Whether every element after a pad leaves bytes where they are. One that has an output format of its own may not. */
+const passesBytesOn = ({ peer }: Pad): boolean =>
+  peer?.internalLinks.every((next) => next.template.caps.isAny && passesBytesOn(next)) ?? true;
+
 /**
  * The base of encoders. It owns requests for key frames, tags, and segments: an encoder holds pictures back, so its
  * output has one segment, into which the times of all later ones are moved.
@@ -60,6 +64,7 @@ export abstract class Encoder extends Codec.define({ klass: 'Codec/Encoder' }) {
 
   /** Whether downstream is a file, or something else whose bytes can be replaced. */
   protected async canRewrite(): Promise<boolean> {
+    if (!passesBytesOn(this.srcPad)) return false;
     return (await this.srcPad.peerQuery({ type: 'seeking', format: 'bytes' }))?.isSeekable ?? false;
   }
 

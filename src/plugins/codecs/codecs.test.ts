@@ -46,6 +46,12 @@ test.each(['', 'mono=true', 'target=bitrate cbr=true bitrate=32'])(
   },
 );
 
+test('nothing is rewritten through a tag writer', async () => {
+  const source = 'audiotestsrc num-buffers=10 ! lamemp3enc ! id3v2mux';
+  await launch(`${source} ! filesink location=${folder}/tagged.mp3`).run();
+  expect(readFileSync(`${folder}/tagged.mp3`).equals(bytesOf(await samplesOf(source)))).toBe(true);
+});
+
 test('gifenc writes a whole file, with the times of its pictures', async () => {
   await launch(
     `${small(4, 'pattern=ball')},framerate=5/1 ! videoconvert ! gifenc repeat=-1 ! filesink location=${folder}/a.gif`,

@@ -26,8 +26,22 @@ const SHARED_OPTIONS = {
   video: `b-qfactor b-qoffset bidir-refine bitrate-tolerance chroma-sample-location cmp dark-mask dc dct dia-size field-order
     flags flags2 i-qfactor i-qoffset idct ildctcmp keyint-min last-pred lumi-mask mbcmp mbd mblmax mblmin me-range nssew
     p-mask pre-dia-size precmp qblur qcomp qdiff rc-init-occupancy rc-max-vbv-use rc-min-vbv-use refs scplx-mask slices
-    subcmp subq tcplx-mask`,
-  audio: 'ac ar audio-service-type bufsize cutoff flags flags2 frame-size maxrate minrate trellis',
+    subcmp subq tcplx-mask mv0-threshold sc-threshold huffman force-duplicated-matrix`,
+  audio: 'ac ar audio-service-type block-size bufsize cutoff flags flags2 frame-size maxrate minrate trellis',
+};
+
+/** The default bit rate of each encoder that has one of its own in GStreamer. */
+const BITRATES: Readonly<Record<string, number>> = {
+  g726: 0,
+  g726le: 0,
+  ac3: 0,
+  ac3_fixed: 0,
+  eac3: 0,
+  mp2: 0,
+  mp2fixed: 0,
+  dca: 1_411_200,
+  g723_1: 6_300,
+  vc2: 600_000_000,
 };
 
 /** Sets a class's definition without the second class that `define` makes. */
@@ -112,8 +126,7 @@ abstract class LibavEncoder extends CodedEncoder.define({
       .split(':')
       .flatMap((part) => (part ? [[part.split('=')[0], part.slice(part.indexOf('=') + 1)]] : []));
     const options = {
-      // WMA has no rate of its own to fall back on.
-      b: bitrate || (this.implementation.startsWith('wma') ? 128_000 : undefined),
+      b: bitrate || undefined,
       compression_level: compressionLevel,
       ...(globalQuality > 0 && { flags: '+qscale', global_quality: globalQuality }),
       ...this.ownOptions(situation),
@@ -164,7 +177,10 @@ abstract class LibavVideoEncoder extends LibavEncoder.define({
   }
 }
 
-abstract class LibavAudioEncoder extends LibavEncoder.define(encoding('audio', '', { ignored: ['threads'] })) {}
+abstract class LibavAudioEncoder extends LibavEncoder.define({
+  ...encoding('audio', '', { ignored: ['threads'] }),
+  defaults: { bitrate: 128_000 },
+}) {}
 
 function decoderOf([kind, implementation, codec, title, source]: (typeof DECODERS)[number]): ElementClass {
   const name = `avdec_${RENAMED[implementation] ?? implementation}`;
@@ -207,6 +223,7 @@ function encoderOf([
     summary: `Encodes ${title}`,
     example: `${source} ! ${name} ! fakesink`,
     rank: Rank.secondary,
+    defaults: Object.hasOwn(BITRATES, implementation) ? { bitrate: BITRATES[implementation] } : {},
     sinkCaps:
       kind === 'video' ? rawVideoCaps(formats.split(',') as VideoFormat[]) : soundCaps(formats, rates, channels),
     srcCaps: codecCaps(codec, kind),

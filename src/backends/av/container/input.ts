@@ -13,8 +13,10 @@ export interface BlockingSource {
   read(offset: number, size: number, least: number): Uint8Array;
 }
 
-/** The most that libavformat asks for at once. */
+/** How much is asked of the source at once. */
 export const READ_BYTES = 256 << 10;
+/** node-av never frees libavformat's own buffer, so that is kept small. Longer reads go past it. */
+const BUFFER_BYTES = 4096;
 /** How much of the start of a stream that cannot seek is kept, to look for chapters in. */
 const HEAD_BYTES = 4 << 20;
 /** How long a stream that cannot seek, and so may be live, is studied before its first packet, in microseconds. */
@@ -22,12 +24,16 @@ const LIVE_ANALYSIS = 2_000_000;
 /** What the offset of one of FFmpeg's seeks counts from, if not the start. `size` only asks for the length. */
 export const WHENCE = { current: 1, end: 2, size: 0x10000 };
 
+const NOTHING = new Uint8Array(0);
+
 /** One opening of an input by libavformat, which reads it only through `source`. */
 export class Input {
   readonly context: NativeFormatContext = new av.FormatContext();
   readonly #io = new av.IOContext();
   readonly #source: BlockingSource;
   #position = 0;
+  /** What is left of the source's latest answer, from the position on. */
+  #ahead: Uint8Array = NOTHING;
   #head: Uint8Array[] | undefined = [];
   /** What the source threw, which cannot be thrown through FFmpeg. */
   #failure: { thrown: unknown } | undefined;
@@ -35,7 +41,7 @@ export class Input {
   constructor(source: BlockingSource) {
     this.#source = source;
     const seek = source.isSeekable ? (offset: bigint, whence: number) => this.#seek(Number(offset), whence) : null;
-    this.#io.allocContextWithCallbacks(READ_BYTES, 0, (size) => this.#read(size), null, seek);
+    this.#io.allocContextWithCallbacks(BUFFER_BYTES, 0, (size) => this.#read(size), null, seek);
     this.context.allocContext();
     this.context.pb = this.#io;
   }
@@ -63,8 +69,15 @@ export class Input {
     const head = joinBytes(this.#head ?? []);
     this.#head = undefined;
     this.checked(context.findStreamInfoSync(null));
+    // The caller's own reads end the life of the source's latest answer.
+    this.#ahead = new Uint8Array(this.#ahead);
     return (offset, size) =>
       source.isSeekable ? source.read(offset, size, size) : head.subarray(offset, offset + size);
+  }
+
+  /** Call this before anything else reads a source that can seek. */
+  forgetAhead(): void {
+    this.#ahead = NOTHING;
   }
 
   /** Gives back the result of a call, unless the source threw during it. */
@@ -83,7 +96,9 @@ export class Input {
   #read(size: number): Buffer | number {
     if (this.#failure) return RESULT.end;
     try {
-      const bytes = this.#source.read(this.#position, Math.min(size, READ_BYTES), 1);
+      if (this.#ahead.length === 0) this.#ahead = this.#source.read(this.#position, READ_BYTES, 1);
+      const bytes = this.#ahead.subarray(0, size);
+      this.#ahead = this.#ahead.subarray(bytes.length);
       if (!this.#source.isSeekable && this.#position < HEAD_BYTES) this.#head?.push(new Uint8Array(bytes));
       this.#position += bytes.length;
       return bytes.length > 0 ? asBuffer(bytes) : RESULT.end;
@@ -98,6 +113,7 @@ export class Input {
     if (whence & WHENCE.size || (whence === WHENCE.end && size < 0)) return size;
     const target = offset + (whence === WHENCE.end ? size : whence === WHENCE.current ? this.#position : 0);
     if (target < 0 || target > Number.MAX_SAFE_INTEGER) return -1;
+    this.#ahead = target >= this.#position ? this.#ahead.subarray(target - this.#position) : NOTHING;
     this.#position = target;
     return target;
   }

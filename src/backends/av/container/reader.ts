@@ -119,6 +119,7 @@ export class AvReader implements ContainerReader {
     const target = BigInt(Math.floor((time + this.#origin) / MICROSECOND));
     if (time > 0 && input && input.checked(input.context.seekFrameSync(-1, target, SEEK_BACKWARD)) >= 0) return;
     // No seek of libavformat's is sure to reach the packets before zero, or to bring back the encoder's delay.
+    input?.forgetAhead();
     const fresh = new Input(this.#source);
     try {
       fresh.open(this.#container);

@@ -9,8 +9,8 @@ import { setOptions } from '../parameters.ts';
 import { WHENCE } from './input.ts';
 import { addCover, addStream, fileMetadata, isMp4, setMetadata } from './output-streams.ts';
 
-/** Small enough for the allocator to reuse, and large enough that a write to a file is mostly copying. */
-const WRITE_BYTES = 120 << 10;
+/** Large enough that a write to a file is mostly copying, and no larger: node-av never frees this buffer. */
+const WRITE_BYTES = 64 << 10;
 /** A longer hole among the pictures is taken for a damaged time. */
 const MOST_REPEATS = 1 << 16;
 
