@@ -13,7 +13,7 @@ export { Headroom } from './flow-control/headroom.ts';
 export { notLinkedError } from './flow-control/not-linked.ts';
 export { Outlet } from './flow-control/outlet.ts';
 export { Outlets } from './flow-control/outlets.ts';
-export { discardItems, pushItem, type StreamItem } from './flow-control/stream-item.ts';
+export { discardItems, pushItem, pushTo, type StreamItem } from './flow-control/stream-item.ts';
 export { LoopElement } from './loop-element.ts';
 export type { Framer, ParsedFrame } from './parser/framer.ts';
 export { Parser } from './parser/parser.ts';

@@ -19,9 +19,21 @@ import {
   type UpstreamEvent,
 } from '../core/index.ts';
 import { Lateness } from './flow-control/lateness.ts';
+import { pushTo } from './flow-control/stream-item.ts';
 
 /** What {@link Transform.transform} gives: the buffer to push, or a flow when it has pushed or dropped by itself. */
 export type Transformed = MediaBuffer | Flow;
+
+function transformTo(
+  pad: Pad,
+  transform: (buffer: MediaBuffer) => MaybePromise<Transformed>,
+): (buffer: MediaBuffer) => FlowResult {
+  const push = (output: Transformed): FlowResult => (typeof output === 'string' ? output : pad.push(output));
+  return (buffer) => {
+    const result = transform(buffer);
+    return result instanceof Promise ? result.then(push) : push(result);
+  };
+}
 
 /** The base of elements with one input and one output. It owns negotiation, passing through, controls and quality of service. */
 export abstract class Transform extends Element.define({
@@ -37,13 +49,15 @@ export abstract class Transform extends Element.define({
   protected pool: BufferPool = new BufferPool();
   readonly #lateness = new Lateness(this);
   #input: Caps | undefined = undefined;
+  readonly #pass = pushTo(this.srcPad);
+  readonly #work = transformTo(this.srcPad, this.transform.bind(this));
   #isNegotiated = false;
   #heedsLateness = false;
 
   /** Takes over a buffer, and gives what is to be pushed. Release the input if the output is another buffer. */
   protected abstract transform(buffer: MediaBuffer): MaybePromise<Transformed>;
 
-  /** Whether buffers go by untouched, as at a neutral setting. It is asked for each buffer, after the controls. */
+  /** Whether buffers go by untouched, as at a neutral setting. It is asked again after each event and each change of a property. */
   protected get isPassthrough(): boolean {
     return false;
   }
@@ -78,14 +92,15 @@ export abstract class Transform extends Element.define({
   }
 
   protected override chain(buffer: MediaBuffer): FlowResult {
-    if (!this.#isNegotiated || this.srcPad.needsReconfigure) return this.#negotiateFor(buffer);
-    if (this.isControlled) this.applyControls(this.sinkPad.segment.toStreamTime(buffer.pts));
-    if (this.isPassthrough) return this.srcPad.push(buffer);
-    if (this.#heedsLateness && this.#lateness.drops(buffer, this.sinkPad.segment)) return 'ok';
-    const result = this.transform(buffer);
-    if (result instanceof Promise)
-      return result.then((output) => (typeof output === 'string' ? output : this.srcPad.push(output)));
-    return typeof result === 'string' ? result : this.srcPad.push(result);
+    const { sinkPad, srcPad } = this;
+    if (!this.#isNegotiated || srcPad.needsReconfigure) return this.#negotiateFor(buffer);
+    if (this.isControlled) this.applyControls(sinkPad.segment.toStreamTime(buffer.pts));
+    const { isPassthrough } = this;
+    if (!isPassthrough && this.#heedsLateness && this.#lateness.drops(buffer, sinkPad.segment)) return 'ok';
+    const work = isPassthrough ? this.#pass : this.#work;
+    if (!this.isControlled && !this.#heedsLateness && this.chain === Transform.prototype.chain)
+      sinkPad.useShortcut(work);
+    return work(buffer);
   }
 
   protected override onEvent(event: DownstreamEvent, _pad: Pad): FlowResult {

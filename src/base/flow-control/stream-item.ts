@@ -14,3 +14,9 @@ export function discardItems(items: Iterable<StreamItem>, pad: Pad): void {
     else if (pad.isActive && isSticky(item) && item.type !== 'eos' && item.type !== 'segment') pad.storeEvent(item);
   }
 }
+
+/** A shortcut that hands each buffer straight on. */
+export const pushTo =
+  (pad: Pad) =>
+  (buffer: MediaBuffer): FlowResult =>
+    pad.push(buffer);

@@ -103,7 +103,10 @@ export abstract class Sink extends Element.define({
   }
 
   override async sendEvent(event: ElementEvent): Promise<boolean> {
-    if (event.type === 'latency') this.#latency = event.latency;
+    if (event.type === 'latency' && event.latency !== this.#latency) {
+      this.#latency = event.latency;
+      this.changed.notify();
+    }
     if (event.type !== 'step') return super.sendEvent(event);
     if (this.sinkPad.isEos || this.sinkPad.isFlushing) return false;
     this.#stepping.begin(event);

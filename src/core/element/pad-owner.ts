@@ -105,6 +105,11 @@ export abstract class PadOwner extends MediaObject<ElementSignals> {
     return caps.canIntersect(pad.queryCaps());
   }
 
+  /** @internal */
+  override closeShortcuts(): void {
+    for (const pad of this.#sinkPads) pad.useShortcut(undefined);
+  }
+
   /** Called with a requested pad, before it is added. */
   protected onPadRequested(_pad: Pad): void {}
 
@@ -138,6 +143,7 @@ export abstract class PadOwner extends MediaObject<ElementSignals> {
     if (pad.direction === 'sink') this.#sinkPads = [...this.#sinkPads, pad];
     else this.#srcPads = [...this.#srcPads, pad];
     for (const other of pad.internalLinks) other.invalidateCaps();
+    this.closeShortcuts();
     this.emit('pad-added', pad);
   }
 
@@ -146,6 +152,7 @@ export abstract class PadOwner extends MediaObject<ElementSignals> {
     pad.setActive(false);
     this.#sinkPads = this.#sinkPads.filter((other) => other !== pad);
     this.#srcPads = this.#srcPads.filter((other) => other !== pad);
+    this.closeShortcuts();
     this.emit('pad-removed', pad);
   }
 
@@ -162,6 +169,7 @@ export abstract class PadOwner extends MediaObject<ElementSignals> {
 
   /** Says that the formats that this element can take or give have changed, so that the stream is negotiated again. */
   protected reconfigure(): void {
+    this.closeShortcuts();
     for (const pad of this.pads) pad.invalidateCaps();
     for (const pad of this.#srcPads) pad.needsReconfigure = true;
     for (const pad of this.#sinkPads) if (pad.isActive) pad.parent.detach(pad.sendUpstream({ type: 'reconfigure' }));

@@ -82,6 +82,7 @@ export abstract class MediaObject<S extends Record<keyof S, Listener> = ObjectSi
     if (source) controls.set(entry, source);
     else controls.delete(entry);
     this.#controls = controls.size > 0 ? controls : undefined;
+    this.closeShortcuts();
     this.onPropertyChanged(entry.key);
   }
 
@@ -113,6 +114,9 @@ export abstract class MediaObject<S extends Record<keyof S, Listener> = ObjectSi
     this.notify(name);
   }
 
+  /** @internal Ends the shortcuts of an element's pads, because something has changed. */
+  closeShortcuts(): void {}
+
   override toString(): string {
     return this.name;
   }
@@ -142,6 +146,7 @@ export abstract class MediaObject<S extends Record<keyof S, Listener> = ObjectSi
 
   #store(entry: PropEntry, value: unknown): void {
     this.#values[entry.index] = value;
+    this.closeShortcuts();
     this.onPropertyChanged(entry.key);
     this.notify(entry.key);
   }

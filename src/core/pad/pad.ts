@@ -48,7 +48,8 @@ export class Pad extends MediaObject<PadSignals> {
   /** Whether a buffer can go straight through. Every other field that a push would look at is folded into it. */
   #isClear = false;
   #peer: Pad | undefined = undefined;
-  readonly #chain: PadHandler['chain'];
+  /** The handler's, or a shortcut. */
+  #chain: PadHandler['chain'];
   #isActive = false;
   #isFlushing = true;
   #isEos = false;
@@ -153,6 +154,15 @@ export class Pad extends MediaObject<PadSignals> {
     }
   }
 
+  /**
+   * Has buffers on this sink pad go to `chain`, and not to the element's own, for as long as nothing changes: until an event
+   * reaches the element, or one of its properties or pads changes. Code that many classes share is slow to read their fields,
+   * so a base class checks once what it must, and then gives a closure here.
+   */
+  useShortcut(chain: PadHandler['chain'] | undefined): void {
+    this.#chain = chain ?? this.handler.chain;
+  }
+
   /** Sends an event downstream: out of a source pad, or into a sink pad as if its peer had sent it. */
   pushEvent(event: DownstreamEvent): FlowResult {
     if (event.type === 'flush-start' || event.type === 'flush-stop') return this.#flush(event);
@@ -184,6 +194,7 @@ export class Pad extends MediaObject<PadSignals> {
       if (!event) return true;
       if (this.direction === 'sink') return this.#peer?.sendUpstream(event) ?? false;
       if (event.type === 'reconfigure') this.needsReconfigure = true;
+      this.parent.closeShortcuts();
       return hop(() => this.handler.upstreamEvent(event, this));
     });
   }
@@ -335,6 +346,7 @@ export class Pad extends MediaObject<PadSignals> {
     this.#forget(() => true);
     this.#caps = undefined;
     this.#mode = 'push';
+    this.useShortcut(undefined);
     this.invalidateCaps();
   }
 
@@ -479,6 +491,7 @@ export class Pad extends MediaObject<PadSignals> {
       }
       this.#remember(event);
     }
+    this.parent.closeShortcuts();
     return this.handler.event(event, this);
   }
 

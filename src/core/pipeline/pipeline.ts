@@ -7,6 +7,7 @@ import type { Pad } from '../pad/pad.ts';
 import { Bus } from '../protocol/bus.ts';
 import type { Message } from '../protocol/messages.ts';
 import { type Registry, registry } from '../registry/registry.ts';
+import { host } from '../runtime/host.ts';
 import { defaultTaskPool, type TaskPool } from '../runtime/task-pool.ts';
 import { type Clock, SystemClock } from '../time/clock.ts';
 import type { Format } from '../time/segment.ts';
@@ -56,6 +57,7 @@ export class Pipeline
   #fixedBaseTime: number | undefined;
   #announcedClock: Clock | undefined;
   #mustResetTime = false;
+  #isLatencyDue = false;
   /** Set when the end was reached in a pause, which is announced only in the playing state. */
   #owesEos = false;
   #hasAnnouncedEos = false;
@@ -276,7 +278,7 @@ export class Pipeline
         if (message.clock === this.clock) conductor.restart();
         return true;
       case 'latency':
-        if (this.heading === 'playing') this.detach(this.recalculateLatency());
+        if (this.heading === 'playing') this.#recalculateSoon();
         return true;
       case 'async-start':
         this.noticeWait();
@@ -287,6 +289,18 @@ export class Pipeline
       default:
         return true;
     }
+  }
+
+  /** Many sources report their latency at once, and one sum serves them all. */
+  #recalculateSoon(): void {
+    if (this.#isLatencyDue) return;
+    this.#isLatencyDue = true;
+    this.detach(
+      host.yield().then(() => {
+        this.#isLatencyDue = false;
+        return this.recalculateLatency();
+      }),
+    );
   }
 
   async #startTime(): Promise<void> {

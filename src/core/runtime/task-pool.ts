@@ -26,5 +26,19 @@ export async function takeTurn(pool: TaskPool, task: { readonly name: string }):
 /** Whether the tasks have run for long enough, at the host time `now`. */
 export const isSliceOver = (now: number): boolean => now > sliceEnd;
 
+let round = 0;
+let isRoundEnding = false;
+
+/** A number that changes when the event loop has had a turn, from this call on. */
+export function currentRound(): number {
+  if (isRoundEnding) return round;
+  isRoundEnding = true;
+  void host.yield().then(() => {
+    isRoundEnding = false;
+    round++;
+  });
+  return round;
+}
+
 /** Gives each task a turn of the event loop. */
 export const defaultTaskPool: TaskPool = { turn: () => host.yield() };

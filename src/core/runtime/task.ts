@@ -1,11 +1,14 @@
 import type { Element } from '../element/element.ts';
 import type { Flow, FlowResult } from './flow.ts';
 import { host } from './host.ts';
-import { isSliceOver, type TaskPool, takeTurn } from './task-pool.ts';
+import { currentRound, isSliceOver, type TaskPool, takeTurn } from './task-pool.ts';
 
 /** Reading the time costs as much as a few hops, so steps this short (in milliseconds) are timed in batches. */
 const SHORT_BATCH = 0.1;
 const LONGEST_BATCH = 16;
+/** Past the end of a slice, a task goes on for this many steps, unless one took this many milliseconds. */
+const LATE_STEPS = 2;
+const BUSY_STEP = 0.5;
 
 /** What a task does. */
 export interface TaskWork {
@@ -22,6 +25,8 @@ export class Task {
   readonly #element: Element;
   readonly #work: TaskWork;
   #isWanted = false;
+  #round = -1;
+  #lateSteps = 0;
   #loop: Promise<void> | undefined;
 
   constructor(element: Element, work: TaskWork) {
@@ -71,6 +76,17 @@ export class Task {
     element.post({ type: 'stream-status', status: 'leave', task: this });
   }
 
+  /**
+   * Counts a step past the end of the slice. A task that a timer woke does a step or two and waits again, and a turn
+   * would cost it more than that work.
+   */
+  #hasSpentRound(): boolean {
+    const round = currentRound();
+    this.#lateSteps = round === this.#round ? this.#lateSteps + 1 : 1;
+    this.#round = round;
+    return this.#lateSteps > LATE_STEPS;
+  }
+
   async #steps(pool: TaskPool): Promise<Flow> {
     const work = this.#work;
     let batch = 1;
@@ -78,14 +94,16 @@ export class Task {
     let checked = host.now();
     while (this.#isWanted) {
       let flow = work.step();
+      const hasWaited = typeof flow !== 'string';
       if (typeof flow !== 'string') flow = await flow;
       if (flow !== 'ok') return flow;
       if (--left > 0) continue;
       const now = host.now();
+      const isBusy = !hasWaited && now - checked > BUSY_STEP;
       batch = now - checked < SHORT_BATCH ? Math.min(2 * batch, LONGEST_BATCH) : 1;
       left = batch;
       checked = now;
-      if (isSliceOver(now)) await takeTurn(pool, this);
+      if (isSliceOver(now) && (isBusy || this.#hasSpentRound())) await takeTurn(pool, this);
     }
     return 'ok';
   }

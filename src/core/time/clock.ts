@@ -1,4 +1,5 @@
 import { host } from '../runtime/host.ts';
+import { Alarms } from './alarms.ts';
 import { MILLISECOND } from './time.ts';
 
 /** Maps a clock's own time to the time that it tells: `external + (own - internal) * rate`. */
@@ -6,11 +7,6 @@ export interface Calibration {
   internal: number;
   external: number;
   rate: number;
-}
-
-interface Alarm {
-  time: number;
-  ring: () => void;
 }
 
 /** How many pairs of readings a slave fits its line through, and how many it needs to start. */
@@ -21,8 +17,7 @@ export abstract class Clock {
   readonly name: string;
   #calibration: Calibration = { internal: 0, external: 0, rate: 1 };
   #latest = Number.NEGATIVE_INFINITY;
-  /** The latest alarm first, so that the next one is popped from the end. */
-  readonly #alarms: Alarm[] = [];
+  readonly #alarms = new Alarms();
   #cancelTimer: (() => void) | undefined;
   #isRinging = false;
   #observations: [internal: number, external: number][] = [];
@@ -53,20 +48,11 @@ export abstract class Clock {
   /** Calls `ring` once, when the clock reaches `time`, and never before this returns. Returns a way to cancel. */
   at(time: number, ring: () => void): () => void {
     const alarms = this.#alarms;
-    const alarm = { time, ring };
-    let [low, high] = [0, alarms.length];
-    while (low < high) {
-      const middle = (low + high) >> 1;
-      if (alarms[middle].time > time) low = middle + 1;
-      else high = middle;
-    }
-    alarms.splice(low, 0, alarm);
-    if (low === alarms.length - 1) this.#arm();
+    const isFirst = time < (alarms.next ?? Number.POSITIVE_INFINITY);
+    const alarm = alarms.add(time, ring);
+    if (isFirst) this.#arm();
     return () => {
-      const index = alarm.ring === ring ? alarms.indexOf(alarm) : -1;
-      if (index < 0) return;
-      alarms.splice(index, 1);
-      if (index === alarms.length) this.#arm();
+      if (alarms.cancel(alarm) && alarms.next !== time) this.#arm();
     };
   }
 
@@ -122,7 +108,7 @@ export abstract class Clock {
 
   /** The time of the earliest wait. */
   protected get nextAlarm(): number | undefined {
-    return this.#alarms.at(-1)?.time;
+    return this.#alarms.next;
   }
 
   /** Arranges for {@link Clock.ringDue} to be called after `delay`. Returns a way to cancel. */
@@ -135,12 +121,7 @@ export abstract class Clock {
     const now = this.now();
     this.#isRinging = true;
     try {
-      for (let alarm = this.#alarms.at(-1); alarm && alarm.time <= now; alarm = this.#alarms.at(-1)) {
-        this.#alarms.pop();
-        const { ring } = alarm;
-        alarm.ring = rung;
-        ring();
-      }
+      this.#alarms.ringUpTo(now);
     } finally {
       this.#isRinging = false;
       this.#arm();
@@ -155,9 +136,6 @@ export abstract class Clock {
       next === undefined ? undefined : this.startTimer(Math.max(0, next - this.now()) / this.#calibration.rate);
   }
 }
-
-/** Marks an alarm that has rung, so that cancelling it needs no search. */
-function rung(): void {}
 
 /** A clock that counts from the start of the process. */
 export class SystemClock extends Clock {

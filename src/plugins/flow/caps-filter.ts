@@ -1,19 +1,17 @@
-import { Transform } from '../../base/index.ts';
 import {
   type Caps,
   type DownstreamEvent,
   type FlowResult,
   ifOk,
-  type MediaBuffer,
   type Pad,
   type PadDirection,
   prop,
 } from '../../core/index.ts';
+import { Observer } from './observer.ts';
 
 /** Lets only some formats through, and gives its own to a stream that has none. */
-export class CapsFilter extends Transform.define({
+export class CapsFilter extends Observer.define({
   name: 'capsfilter',
-  klass: 'Generic',
   summary: 'Limits the formats that can pass, and changes no data',
   example: 'fakesrc num-buffers=1 ! capsfilter caps=application/x-test ! fakesink',
   props: {
@@ -31,14 +29,6 @@ export class CapsFilter extends Transform.define({
 
   override acceptsCaps(caps: Caps, pad: Pad): boolean {
     return super.acceptsCaps(caps, pad) || this.#earlier.some((earlier) => earlier.canIntersect(caps));
-  }
-
-  protected override get isPassthrough(): boolean {
-    return true;
-  }
-
-  protected override transform(buffer: MediaBuffer): MediaBuffer {
-    return buffer;
   }
 
   protected override transformCaps(caps: Caps, to: PadDirection): Caps {

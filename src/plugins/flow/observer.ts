@@ -1,13 +1,13 @@
 import { Transform } from '../../base/index.ts';
 import type { MediaBuffer } from '../../core/index.ts';
 
-/** The base of elements that change no buffer. */
+/** The base of elements that work on caps and events, and let every buffer go by. */
 export abstract class Observer extends Transform.define({ klass: 'Generic' }) {
-  /** Called with each buffer as it passes. */
-  protected observe(_buffer: MediaBuffer): void {}
+  protected override get isPassthrough(): boolean {
+    return true;
+  }
 
   protected override transform(buffer: MediaBuffer): MediaBuffer {
-    this.observe(buffer);
     return buffer;
   }
 }

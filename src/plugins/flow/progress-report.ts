@@ -1,3 +1,4 @@
+import { Transform } from '../../base/index.ts';
 import {
   after,
   type DownstreamEvent,
@@ -13,7 +14,6 @@ import {
   Structure,
   TypedNumber,
 } from '../../core/index.ts';
-import { Observer } from './observer.ts';
 
 /** Each unit, with its format and how many of that make one. */
 const UNITS: Readonly<Record<string, readonly [Format, number]>> = {
@@ -23,7 +23,7 @@ const UNITS: Readonly<Record<string, readonly [Format, number]>> = {
 };
 
 /** Prints how far the stream has come, and posts it as a `progress` element message. */
-export class ProgressReport extends Observer.define({
+export class ProgressReport extends Transform.define({
   name: 'progressreport',
   klass: 'Testing',
   summary: 'Reports the position of the stream at intervals',
@@ -55,13 +55,15 @@ export class ProgressReport extends Observer.define({
       .accept(this.props.format);
   }
 
-  protected override observe({ end, offsetEnd }: MediaBuffer): void {
+  protected override transform(buffer: MediaBuffer): MediaBuffer {
+    const { end, offsetEnd } = buffer;
     const { segment } = this.sinkPad;
     this.#latest =
       segment.format === 'time'
         ? { time: segment.toStreamTime(end), bytes: undefined }
         : { time: undefined, bytes: offsetEnd };
     if (host.now() - this.#reported >= 1000 * this.props.updateFreq) this.detach(this.#report());
+    return buffer;
   }
 
   protected override onEvent(event: DownstreamEvent, pad: Pad): FlowResult {

@@ -1,3 +1,4 @@
+import { pushTo } from '../../base/index.ts';
 import {
   BufferFlag,
   type DownstreamEvent,
@@ -37,10 +38,11 @@ export class Valve extends Element.define({
     if (key === 'drop' && !this.props.drop) this.reconfigure();
   }
 
-  protected override chain(buffer: MediaBuffer): FlowResult {
+  protected override chain(buffer: MediaBuffer, pad: Pad): FlowResult {
     if (!this.props.drop) {
       if (this.#hasDropped) buffer.flags |= BufferFlag.discont;
       this.#hasDropped = false;
+      pad.useShortcut(pushTo(this.#srcPad));
       return this.#srcPad.push(buffer);
     }
     const { pts, duration } = buffer;

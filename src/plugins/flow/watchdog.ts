@@ -1,17 +1,19 @@
+import { Transform } from '../../base/index.ts';
 import {
   type DownstreamEvent,
   type FlowResult,
+  type MediaBuffer,
   MILLISECOND,
   MillraceError,
   type Pad,
   prop,
   type Transition,
 } from '../../core/index.ts';
-import { Observer } from './observer.ts';
 
 /** Fails the pipeline when the stream stops for too long. A pause does not count. */
-export class Watchdog extends Observer.define({
+export class Watchdog extends Transform.define({
   name: 'watchdog',
+  klass: 'Generic',
   summary: 'Fails when no buffer has passed for some time',
   example: 'fakesrc num-buffers=16 ! watchdog timeout=1000 ! fakesink',
   props: {
@@ -31,13 +33,18 @@ export class Watchdog extends Observer.define({
     this.#watch(this.#isWatching);
   }
 
-  protected override observe(): void {
+  protected override transform(buffer: MediaBuffer): MediaBuffer {
+    this.#feed();
+    return buffer;
+  }
+
+  #feed(): void {
     if (this.isPlaying) this.#fedAt = this.context.clock.now();
     else this.#watch(false);
   }
 
   protected override onEvent(event: DownstreamEvent, pad: Pad): FlowResult {
-    if (event.type === 'gap') this.observe();
+    if (event.type === 'gap') this.#feed();
     if (event.type === 'eos' || event.type === 'flush-stop') this.#watch(event.type === 'flush-stop');
     return super.onEvent(event, pad);
   }
