@@ -5,7 +5,7 @@ const path = (relative) => fileURLToPath(new URL(relative, import.meta.url));
 const words = (line) => line.trim().split(/\s+/);
 const ours = (line) => [
   process.execPath,
-  path('../dist/cli.js'),
+  path('../dist/cli.cjs'),
   'launch',
   '-q',
   ...words(line.replaceAll('OUT', 'ours')),

@@ -4,7 +4,7 @@ import { mkdirSync } from 'node:fs';
 
 function millrace(line) {
   console.log(`\n$ npx millrace ${line.replaceAll('\n', ' \\\n')}`);
-  execFileSync(process.execPath, ['dist/cli.js', ...line.split(/\s+/)], { stdio: 'inherit' });
+  execFileSync(process.execPath, ['dist/cli.cjs', ...line.split(/\s+/)], { stdio: 'inherit' });
 }
 
 mkdirSync('demo', { recursive: true });

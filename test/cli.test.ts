@@ -5,7 +5,7 @@ import { expect, test } from 'vitest';
 import { discover } from '../src/host/node/index.ts';
 import { scratch } from './scratch.ts';
 
-const CLI = fileURLToPath(new URL('../dist/cli.js', import.meta.url));
+const CLI = fileURLToPath(new URL('../dist/cli.cjs', import.meta.url));
 
 /** Runs the command. `onOutput` sees all that it has printed so far, and the process. */
 async function millrace(args, { cwd, onOutput } = {}) {

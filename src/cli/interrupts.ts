@@ -1,10 +1,12 @@
-import { constants } from 'node:os';
 import { print } from './terminal.ts';
 
 /** Calls `finish` on the first SIGINT or SIGTERM, with the exit status that stands for it. A second ends the process at once. */
 export function onInterrupt(finish: (status: number) => void): void {
   let isFinishing = false;
-  for (const signal of ['SIGINT', 'SIGTERM'] as const) {
+  for (const [signal, status] of [
+    ['SIGINT', 130],
+    ['SIGTERM', 143],
+  ] as const) {
     process.on(signal, () => {
       if (isFinishing) {
         print('Stopped at once. The output may be unfinished.', 2);
@@ -12,7 +14,7 @@ export function onInterrupt(finish: (status: number) => void): void {
         process.kill(process.pid, signal);
       }
       isFinishing = true;
-      finish(128 + constants.signals[signal]);
+      finish(status);
     });
   }
 }

@@ -1,5 +1,4 @@
-import { writeSync } from 'node:fs';
-import { isatty } from 'node:tty';
+import { fstatSync, writeSync } from 'node:fs';
 import { formatTime, MillraceError, type Progress } from '../core/index.ts';
 
 const CLEAR_LINE = '\r\x1b[K';
@@ -34,7 +33,7 @@ export function print(line: string, fd = 1): void {
 }
 
 /** Whether a progress line would be seen by a person. */
-export const showsProgress = (): boolean => isatty(2);
+export const showsProgress = (): boolean => fstatSync(2).isCharacterDevice() && process.stderr.isTTY;
 
 /** Shows the position, the speed and the time left, on a line that is written over. */
 export function showProgress({ position, duration, speed, remaining }: Progress): void {

@@ -73,8 +73,10 @@ export {
   type TocEntry,
   tagInfo,
 } from './protocol/tags.ts';
+export type { Factory } from './registry/factory.ts';
 export {
   type Alias,
+  type DeferredElement,
   definePlugin,
   type ElementsOf,
   type Plugin,
@@ -82,7 +84,7 @@ export {
   type TypeFinder,
   type TypeGuess,
 } from './registry/plugin.ts';
-export { type Factory, type FactoryFilter, Registry, registry } from './registry/registry.ts';
+export { type FactoryFilter, Registry, registry } from './registry/registry.ts';
 export { Backend } from './runtime/backend.ts';
 export { Condition } from './runtime/condition.ts';
 export {

@@ -67,7 +67,8 @@ function describeStream(pad: Pad): DiscoveredStream {
     caps,
     isDecodable:
       structure.name.endsWith('/x-raw') ||
-      registry.list({ klass: 'Decoder', sinkCaps: caps.without('stream-format', 'alignment'), minRank: 1 }).length > 0,
+      registry.best({ klass: 'Decoder', sinkCaps: caps.without('stream-format', 'alignment'), minRank: 1 }) !==
+        undefined,
     width: structure.number('width'),
     height: structure.number('height'),
     framerate: Number(structure.fraction('framerate')) || undefined,

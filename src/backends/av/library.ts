@@ -1,5 +1,4 @@
 import { createRequire } from 'node:module';
-import { pathToFileURL } from 'node:url';
 import type { NativeBinding } from '#node-av/binding.js';
 import { DebugCategory, type ErrorCode, MillraceError } from '../../core/index.ts';
 
@@ -7,15 +6,22 @@ export type * from '#node-av/native-types.js';
 
 const LOG_LEVEL = { quiet: -8, verbose: 40 };
 
-const require = createRequire(import.meta.url);
-
 /**
- * node-av's native classes. Its JavaScript wrappers take twice as long to load as FFmpeg itself, so this goes beneath
+ * Loads node-av's native classes. Its JavaScript wrappers take twice as long to load as FFmpeg itself, so this goes beneath
  * them, which is why the package is pinned to one minor version.
  */
-export const av: NativeBinding = (
-  await import(new URL('binding.js', pathToFileURL(require.resolve('node-av/lib'))).href)
-).bindings;
+function loadBinding(): NativeBinding {
+  const load = createRequire(createRequire(import.meta.url).resolve('node-av/lib'));
+  try {
+    return load(`@seydx/node-av-${process.platform}-${process.arch}/node-av.node`);
+  } catch {
+    // Its own loader knows the names for Windows, and where a build from source lies.
+    return load('./binding.js').bindings;
+  }
+}
+
+/** FFmpeg. */
+export const av: NativeBinding = loadBinding();
 
 av.Log.setLevel(
   (DebugCategory.named('libav').threshold > 0 ? LOG_LEVEL.verbose : LOG_LEVEL.quiet) as Parameters<

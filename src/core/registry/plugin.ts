@@ -28,6 +28,15 @@ export interface Alias {
   property?(name: string, value: unknown): Readonly<Record<string, unknown>> | undefined;
 }
 
+/** An element whose class is made, or loaded, only when it is used or looked into. */
+export interface DeferredElement {
+  name: string;
+  /** Its class, less the words for the media that it works on, such as `Codec/Decoder`. */
+  klass: string;
+  rank: number;
+  load(): ElementClass;
+}
+
 /** Elements and what goes with them, for `registry.use`. */
 export interface Plugin<E extends readonly ElementClass[] = readonly ElementClass[]> {
   name: string;
@@ -37,6 +46,7 @@ export interface Plugin<E extends readonly ElementClass[] = readonly ElementClas
   /** The module that exports it, which a worker thread imports. By default, the one that called `definePlugin`. */
   url?: string | undefined;
   elements: E;
+  deferred?: readonly DeferredElement[];
   typeFinders?: readonly TypeFinder[];
   aliases?: Readonly<Record<string, string | Alias>>;
   /** Gives the element that a name stands for, where a rule serves better than a table. */

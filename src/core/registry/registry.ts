@@ -4,17 +4,8 @@ import type { Element } from '../element/element.ts';
 import { MillraceError } from '../errors.ts';
 import type { PadDirection } from '../pad/template.ts';
 import { didYouMean } from '../spelling.ts';
+import { Factory } from './factory.ts';
 import type { Alias, Plugin } from './plugin.ts';
-
-/** A registered kind of element. */
-export interface Factory {
-  readonly name: string;
-  readonly definition: Definition;
-  readonly plugin: Plugin | undefined;
-  /** Starts as the definition's rank. Change it to steer automatic plugging. */
-  rank: number;
-  create(name?: string): Element;
-}
 
 /** Which factories to list. */
 export interface FactoryFilter {
@@ -29,6 +20,19 @@ export interface FactoryFilter {
 
 const hasPadFor = ({ templates }: Definition, direction: PadDirection, caps: Caps | undefined): boolean =>
   !caps || templates.some((template) => template.direction === direction && template.caps.canIntersect(caps));
+
+const MEDIA_WORDS = ['Audio', 'Video', 'Image', 'Subtitle'];
+
+function fits(factory: Factory, { klass, minRank, sinkCaps, srcCaps }: FactoryFilter): boolean {
+  if (!klass && minRank === undefined && !sinkCaps && !srcCaps) return true;
+  const { definition } = factory;
+  return (
+    (klass?.split('/').every((word) => definition.klass.split('/').includes(word)) ?? true) &&
+    hasPadFor(definition, 'sink', sinkCaps) &&
+    hasPadFor(definition, 'src', srcCaps) &&
+    (minRank === undefined || definition.needs.every(({ isAvailable }) => isAvailable))
+  );
+}
 
 /** The elements and type finders that descriptions and automatic plugging can use. */
 export class Registry {
@@ -49,6 +53,7 @@ export class Registry {
   use(plugin: Plugin): void {
     if (this.#plugins.includes(plugin)) return;
     for (const element of plugin.elements) this.add(element, plugin);
+    for (const element of plugin.deferred ?? []) this.#factories.set(element.name, new Factory(element, plugin));
     for (const [name, alias] of Object.entries(plugin.aliases ?? {})) {
       this.#aliases.set(name, typeof alias === 'string' ? { element: alias } : alias);
     }
@@ -63,8 +68,8 @@ export class Registry {
         hint: "extend a base class through define, as in VideoFilter.define({ name: 'myfilter', … })",
       });
     }
-    const { name, rank } = definition;
-    this.#factories.set(name, { name, definition, plugin, rank, create: (own) => new Class(own) });
+    const { name, klass, rank } = definition;
+    this.#factories.set(name, new Factory({ name, klass, rank, load: () => Class }, plugin));
   }
 
   /** The factory that has this name, or this second name. */
@@ -99,14 +104,13 @@ export class Registry {
   }
 
   /** The factories that match, the highest rank first. With `minRank`, those whose back end is absent are left out. */
-  list({ klass, minRank, sinkCaps, srcCaps }: FactoryFilter = {}): Factory[] {
-    const words = klass?.split('/') ?? [];
-    const matches = ({ definition, rank }: Factory): boolean =>
-      words.every((word) => definition.klass.split('/').includes(word)) &&
-      (minRank === undefined || (rank >= minRank && definition.needs.every(({ isAvailable }) => isAvailable))) &&
-      hasPadFor(definition, 'sink', sinkCaps) &&
-      hasPadFor(definition, 'src', srcCaps);
-    return [...this.#factories.values()].filter(matches).sort((a, b) => b.rank - a.rank || (a.name < b.name ? -1 : 1));
+  list(filter: FactoryFilter = {}): Factory[] {
+    return this.#shortlist(filter).filter((factory) => fits(factory, filter));
+  }
+
+  /** The first that {@link Registry.list} would give. It looks into no factory of a lower rank. */
+  best(filter: FactoryFilter): Factory | undefined {
+    return this.#shortlist(filter).find((factory) => fits(factory, filter));
   }
 
   /** The best source or sink for a URI. Throws if nothing handles its scheme. */
@@ -142,6 +146,15 @@ export class Registry {
       if (answer !== undefined) return answer;
     }
     return undefined;
+  }
+
+  /** The factories that may match, by what is known without loading them. */
+  #shortlist({ klass, minRank = Number.NEGATIVE_INFINITY }: FactoryFilter): Factory[] {
+    const roles = klass?.split('/').filter((word) => !MEDIA_WORDS.includes(word)) ?? [];
+    const found = [...this.#factories.values()].filter(
+      (factory) => factory.rank >= minRank && roles.every((word) => factory.klass.includes(word)),
+    );
+    return found.sort((a, b) => b.rank - a.rank || (a.name < b.name ? -1 : 1));
   }
 }
 

@@ -23,6 +23,6 @@ export const codecs = definePlugin({
     GifEnc,
     ...([AvEncAac, VoAacEnc, Faac, FdkAacEnc, FlacEnc, LameMp3Enc] as const),
     ...soundEncoders,
-    ...libavElements,
   ],
+  deferred: libavElements,
 });

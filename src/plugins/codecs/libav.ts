@@ -1,6 +1,14 @@
-// One `avdec_*` or `avenc_*` for each software codec of FFmpeg. There are hundreds, so each is only a definition.
+// One `avdec_*` or `avenc_*` for each software codec of FFmpeg. There are hundreds, so each is made on first use.
 import type { Options } from '../../backends/codecs.ts';
-import { Caps, type Declaration, Definition, type ElementClass, prop, Rank } from '../../core/index.ts';
+import {
+  Caps,
+  type Declaration,
+  type DeferredElement,
+  Definition,
+  type ElementClass,
+  prop,
+  Rank,
+} from '../../core/index.ts';
 import { codecCaps } from '../../media/coded/codec-table.ts';
 import { rawVideoCaps, type VideoFormat } from '../../media/index.ts';
 import { AUDIO_DECODER, CodedDecoder, type Decoding, VIDEO_DECODER } from './coded-decoder.ts';
@@ -182,8 +190,11 @@ abstract class LibavAudioEncoder extends LibavEncoder.define({
   defaults: { bitrate: 128_000 },
 }) {}
 
+const decoderName = (implementation: string): string => `avdec_${RENAMED[implementation] ?? implementation}`;
+const decoderRank = (implementation: string): number => (PRIMARY.test(implementation) ? Rank.primary : Rank.marginal);
+
 function decoderOf([kind, implementation, codec, title, source]: (typeof DECODERS)[number]): ElementClass {
-  const name = `avdec_${RENAMED[implementation] ?? implementation}`;
+  const name = decoderName(implementation);
   const Base: abstract new (name?: string) => CodedDecoder = kind === 'video' ? LibavVideoDecoder : LibavAudioDecoder;
   class Decoder extends (Base as typeof LibavAudioDecoder) {
     protected readonly decoding: Decoding = { implementation };
@@ -193,7 +204,7 @@ function decoderOf([kind, implementation, codec, title, source]: (typeof DECODER
     summary: `Decodes ${title}`,
     // A codec that nothing here can encode can only be shown to start and to end.
     example: `${source ?? 'fakesrc num-buffers=0'} ! ${name} ! fakesink`,
-    rank: PRIMARY.test(implementation) ? Rank.primary : Rank.marginal,
+    rank: decoderRank(implementation),
     // Automatic plugging looks at every decoder's caps, and most are a bare name that needs no parsing.
     get sinkCaps() {
       const text = codecCaps(codec, kind) + (FRAMED[codec] ?? '');
@@ -234,4 +245,17 @@ function encoderOf([
 }
 
 /** Every decoder and encoder that is named for FFmpeg's. */
-export const libavElements: readonly ElementClass[] = [...DECODERS.map(decoderOf), ...ENCODERS.map(encoderOf)];
+export const libavElements: readonly DeferredElement[] = [
+  ...DECODERS.map((row) => ({
+    name: decoderName(row[1]),
+    klass: 'Codec/Decoder',
+    rank: decoderRank(row[1]),
+    load: () => decoderOf(row),
+  })),
+  ...ENCODERS.map((row) => ({
+    name: `avenc_${row[1]}`,
+    klass: 'Codec/Encoder',
+    rank: Rank.secondary,
+    load: () => encoderOf(row),
+  })),
+];

@@ -172,12 +172,15 @@ export abstract class AutoplugBin extends Bin.define({
     const roles = this.rolesFor(
       isParsed || caps.get('parsed') === true || caps.get('framed') === true || caps.get('alignment') === 'au',
     );
-    const place = (factory: Factory): number => roles.indexOf(roleOf(factory) as Role);
-    const isUsable = (factory: Factory): boolean => place(factory) >= 0 && !(isParsed && roleOf(factory) === 'Parser');
-    return this.context.registry
-      .list({ minRank: Rank.marginal, sinkCaps: caps })
-      .filter(isUsable)
-      .sort((a, b) => place(a) - place(b));
+    const list = (role: Role, minRank: number): Factory[] =>
+      this.context.registry
+        .list({ klass: role, minRank, sinkCaps: caps })
+        .filter((factory) => roleOf(factory) === role);
+    // There are hundreds of marginal decoders, so they are looked at only when nothing else will do.
+    const found = roles.flatMap((role) =>
+      isParsed && role === 'Parser' ? [] : list(role, Rank.marginal + Number(role === 'Decoder')),
+    );
+    return found.length === 0 && roles.includes('Decoder') ? list('Decoder', Rank.marginal) : found;
   }
 
   #try(factory: Factory, pad: Pad, caps: Caps, path: readonly Factory[]): boolean {

@@ -21,7 +21,7 @@ export class ParseBin extends AutoplugBin.define({
     return (
       path.length > 0 ||
       caps.name?.startsWith('image/') === true ||
-      this.context.registry.list({ klass: 'Decoder', sinkCaps: caps, minRank: Rank.marginal }).length > 0
+      this.context.registry.best({ klass: 'Decoder', sinkCaps: caps, minRank: Rank.marginal }) !== undefined
     );
   }
 }

@@ -1,0 +1,36 @@
+import type { Definition, ElementClass } from '../element/definition.ts';
+import type { Element } from '../element/element.ts';
+import type { DeferredElement, Plugin } from './plugin.ts';
+
+/** A registered kind of element. */
+export class Factory {
+  readonly name: string;
+  /** As much of its class as is known without loading it. */
+  readonly klass: string;
+  readonly plugin: Plugin | undefined;
+  /** Starts as the definition's rank. Change it to steer automatic plugging. */
+  rank: number;
+  readonly #element: DeferredElement;
+  #loaded: ElementClass | undefined = undefined;
+
+  constructor(element: DeferredElement, plugin: Plugin | undefined) {
+    this.name = element.name;
+    this.klass = element.klass;
+    this.rank = element.rank;
+    this.plugin = plugin;
+    this.#element = element;
+  }
+
+  get definition(): Definition {
+    return this.#class.definition;
+  }
+
+  create(name?: string): Element {
+    return new this.#class(name);
+  }
+
+  get #class(): ElementClass {
+    this.#loaded ??= this.#element.load();
+    return this.#loaded;
+  }
+}
