@@ -34,6 +34,8 @@ export class Bin extends Element.define({
     }),
   },
 }) {
+  /** @internal Whether a file that is written inside it counts time from its own first buffer. */
+  hasOwnTimeline = false;
   readonly #children = new Map<string, Element>();
   /** The children that have begun a looping segment and not yet finished it. */
   readonly #looping = new Set<Element>();

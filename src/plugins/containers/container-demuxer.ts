@@ -6,11 +6,23 @@ import {
   type StoredStream,
 } from '../../backends/containers.ts';
 import { type ByteInput, Demuxer, type Packet, type PacketReader, type StreamInfo } from '../../base/index.ts';
-import { after, type MaybePromise, MediaBuffer, TagList, type Toc } from '../../core/index.ts';
+import {
+  after,
+  type MaybePromise,
+  MediaBuffer,
+  MillraceError,
+  Structure,
+  TagList,
+  type Toc,
+} from '../../core/index.ts';
 import { codecTitle } from '../../media/coded/codec-table.ts';
 import { capsOfFormat } from '../../media/coded/coded-format.ts';
 import { tagsOfMetadata } from '../../media/coded/tag-names.ts';
+import { referencedUrls, referenceLists } from '../../media/signatures/reference-movie.ts';
 import { tocOf } from './chapters.ts';
+
+/** More than any reference movie needs. */
+const REFERENCE_BYTES = 64 << 10;
 
 /** What tells one container's demuxer from another's. */
 export interface Demuxing {
@@ -83,6 +95,7 @@ export abstract class ContainerDemuxer extends Demuxer.define({ needs: [containe
   protected abstract readonly demuxing: Demuxing;
 
   protected override async open(input: ByteInput): Promise<PacketReader> {
+    if (this.demuxing.container === 'mp4') await this.#checkForRedirect(input);
     const reader = await containerBackend.api.openReader(this.demuxing.container, input);
     try {
       return new StoredPackets(reader, this.demuxing);
@@ -90,5 +103,16 @@ export abstract class ContainerDemuxer extends Demuxer.define({ needs: [containe
       await reader.close();
       throw error;
     }
+  }
+
+  /** A reference movie is reported, and never followed: the program decides whether to trust what a file names. */
+  async #checkForRedirect(input: ByteInput): Promise<void> {
+    if (referenceLists(await input.read(0, 64)).length === 0) return;
+    const locations = referencedUrls(await input.read(0, REFERENCE_BYTES));
+    if (locations.length === 0) return;
+    this.post({ type: 'element', structure: new Structure('redirect', { 'new-location': locations[0], locations }) });
+    throw new MillraceError('demux-failed', `the input holds no media, and refers to ${locations[0]}`, {
+      hint: 'open that instead',
+    });
   }
 }

@@ -38,13 +38,17 @@ export class MuxFile {
     this.#lead = tracks.find(({ format }) => format.kind === 'video') ?? tracks[0];
   }
 
-  /** Decides where in time the file starts. Matroska cannot before zero, but says apart how much is an encoder's delay. */
+  /**
+   * Decides where in time the file starts. MP4's family never starts after zero. Matroska cannot before zero, but says
+   * apart how much is an encoder's delay.
+   */
   place(streams: readonly WrittenStream[], startsAtZero: boolean, offset: number): void {
     const starts = this.tracks.flatMap(({ first, format: { rate } }, i) =>
       first ? [first.pts + (rate ? scale(streams[i].delay, SECOND, rate) + 1 : 0)] : [],
     );
     const start = starts.length > 0 ? Math.min(...starts) : 0;
-    const isMoved = startsAtZero || (start < 0 && (this.#container === 'matroska' || this.#container === 'webm'));
+    const isMoved =
+      startsAtZero || (start < 0 ? ['matroska', 'webm'] : ['mp4', 'mov', '3gp']).includes(this.#container);
     this.#shift = offset - (isMoved ? start : 0);
   }
 

@@ -2,6 +2,7 @@ import { containerBackend, type WrittenStream } from '../../backends/containers.
 import { Aggregator, type AggregatorInput, TagSetter } from '../../base/index.ts';
 import {
   after,
+  type Bin,
   BufferFlag,
   type Caps,
   type DownstreamEvent,
@@ -24,6 +25,8 @@ import { MuxTrack } from './mux-track.ts';
 
 /** How much of one stream is held while the header waits for the format of another. */
 const HEADER_WAIT = { bytes: 64 << 20, liveTime: 5 * SECOND };
+
+const hasOwnTimeline = (bin: Bin | undefined): boolean => !!bin && (bin.hasOwnTimeline || hasOwnTimeline(bin.parent));
 
 /** Whether the next buffer of an input is media. An empty one is not, except in Theora, where it repeats a picture. */
 function hasPacket(input: AggregatorInput): boolean {
@@ -224,7 +227,8 @@ export abstract class Muxer extends Aggregator.define({ klass: 'Codec/Muxer', ne
     const isPrompt = this.hasLiveInput || !isSeekable;
     const request = { container, streams, tags, chapters, options, isSeekable, isPrompt, isIndexFirst };
     const file = new MuxFile(await containerBackend.api.openWriter(request), tracks, container);
-    file.place(streams, plan.startsAtZero ?? false, plan.offset ?? 0);
+    const isTake = !isBroadcast(container) && hasOwnTimeline(this.parent);
+    file.place(streams, plan.startsAtZero || isTake, plan.offset ?? 0);
     let header: Piece[];
     try {
       header = (await file.writer.start()).map((chunk) => ({ ...chunk, flags: BufferFlag.header, time: undefined }));

@@ -13,6 +13,7 @@ export class Branch extends Bin.define({ name: 'branch', summary: 'Holds what wa
     this.#disconnect = disconnect;
     // Its sinks must not make a playing pipeline wait for them.
     this.props.asyncHandling = true;
+    this.hasOwnTimeline = true;
     this.add(queue, element);
     queue.link(element);
     this.addGhostPad('sink', queue.pad('sink'));

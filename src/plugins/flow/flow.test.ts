@@ -1,4 +1,5 @@
 import { readFileSync } from 'node:fs';
+import { Demuxer } from 'node-av';
 import { describe, expect, test } from 'vitest';
 import { collect, scratch } from '../../../test/scratch.ts';
 import { discover, launch, MILLISECOND, make, SECOND } from '../../host/node/index.ts';
@@ -197,6 +198,21 @@ describe('a branch on a tee', () => {
       'playing',
     ]);
     await pipeline.stop();
+  });
+
+  test.each([
+    ['mp4mux', 'mp4'],
+    ['matroskamux', 'mkv'],
+  ])('writes a file with %s whose times start at zero', async (muxer, extension) => {
+    const path = scratch()(`take.${extension}`);
+    const { pipeline, clock, tee } = await playing();
+    const branch = await tee.attach(`audioconvert ! flacenc ! ${muxer} ! filesink location=${path}`);
+    await clock.advance(SECOND / 2);
+    await branch.detach();
+    await pipeline.stop();
+    const file = await Demuxer.open(path);
+    expect(file.duration).toBeCloseTo(0.5, 2);
+    await file.close();
   });
 
   test('that fails ends alone, with a warning', async () => {

@@ -77,6 +77,23 @@ describe('decodebin', () => {
     await expect(pipeline.run()).rejects.toThrow('d has no video/x-raw stream for q');
   });
 
+  test('passes on where a reference movie points, and does not follow it', async () => {
+    const word = (value) => Buffer.from(value.toString(16).padStart(8, '0'), 'hex');
+    const box = (type, ...parts) => Buffer.concat([word(8 + Buffer.concat(parts).length), Buffer.from(type), ...parts]);
+    const choice = (url, rate) =>
+      box(
+        'rmda',
+        box('rdrf', word(0), Buffer.from('url '), word(url.length + 1), Buffer.from(`${url}\0`)),
+        box('rmdr', word(0), word(rate)),
+      );
+    const pipeline = launch`${new Blob([box('moov', box('rmra', choice('small.mov', 5600), choice('large.mov', 150000)))])} ! decodebin ! fakesink`;
+    const posted = pipeline.bus.next('element');
+    await expect(pipeline.run()).rejects.toThrow('refers to large.mov');
+    expect(String((await posted).structure)).toBe(
+      'redirect, new-location=(string)large.mov, locations=(string)< large.mov, small.mov >',
+    );
+  });
+
   test('says what a file is, when it is no media', async () => {
     const path = scratch()('film.mp4');
     writeFileSync(path, '<!DOCTYPE html><title>404</title>');
