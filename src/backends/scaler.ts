@@ -1,4 +1,4 @@
-import { Backend, type MaybePromise, type MediaBuffer } from '../core/index.ts';
+import { Backend, type BufferPool, type MaybePromise, type MediaBuffer } from '../core/index.ts';
 import type { Colorimetry, VideoInfo } from '../media/index.ts';
 
 /** One side of a conversion. */
@@ -28,5 +28,15 @@ export interface Scaler {
   close(): void;
 }
 
+/** Opens scalers. */
+export interface Scalers {
+  /** Buffers that its scalers read with no copy. */
+  readonly pool?: BufferPool;
+  open(settings: ScalerSettings): MaybePromise<Scaler>;
+}
+
 /** The back end that changes the format and the size of pictures. */
-export const scalers = new Backend<{ open(settings: ScalerSettings): MaybePromise<Scaler> }>('converting pictures');
+export const scalers = new Backend<Scalers>('converting pictures');
+
+/** The back end that {@link scalers} loads for a conversion that it has no quick way to do. */
+export const generalScalers = new Backend<Scalers>('converting pictures between these formats');

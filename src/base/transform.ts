@@ -62,6 +62,11 @@ export abstract class Transform extends Element.define({
     return false;
   }
 
+  /** A pool whose memory it works on faster than on any other. It makes its own buffers there, and offers it upstream. */
+  protected get ownPool(): BufferPool | undefined {
+    return undefined;
+  }
+
   /** The formats that the pad on side `to` can have when the other pad has `caps`, best first. By default the same. */
   protected transformCaps(caps: Caps, _to: PadDirection): Caps {
     return caps;
@@ -127,8 +132,9 @@ export abstract class Transform extends Element.define({
   }
 
   protected override onQuery(query: Query, pad: Pad): MaybePromise<void> {
-    const changesFormat = query.type === 'allocation' && !this.srcPad.caps?.equals(query.caps);
-    return changesFormat ? undefined : super.onQuery(query, pad);
+    if (query.type !== 'allocation') return super.onQuery(query, pad);
+    if (!this.isPassthrough) query.result = this.ownPool;
+    return query.result || !this.srcPad.caps?.equals(query.caps) ? undefined : super.onQuery(query, pad);
   }
 
   protected override queryCaps(pad: Pad): Caps {
@@ -176,7 +182,8 @@ export abstract class Transform extends Element.define({
     this.#input = input;
     this.#isNegotiated = true;
     return ifOk(this.srcPad.pushEvent({ type: 'caps', caps }), () => {
-      if (this.isPassthrough) return 'ok';
+      this.pool = this.ownPool ?? this.pool;
+      if (this.isPassthrough || this.ownPool) return 'ok';
       return after(this.srcPad.peerQuery({ type: 'allocation', caps }), (pool) => {
         this.pool = pool ?? this.pool;
         return 'ok';

@@ -19,7 +19,7 @@ export {
 export { mixMatrix } from './audio/mix-matrix.ts';
 export { packSamples, unpackSamples } from './audio/packing.ts';
 export { NUMERIC_AUDIO_FORMATS, peakOf, readSamples, type Samples, writeSamples } from './audio/samples.ts';
-export { type Colorimetry, colorimetryOf, parseColorimetry, printColorimetry } from './video/colorimetry.ts';
+export { type Colorimetry, colorimetryOf, parseColorimetry, printColorimetry, yuvCoding } from './video/colorimetry.ts';
 export {
   type Component,
   rawVideoCaps,
@@ -30,4 +30,5 @@ export {
 } from './video/formats.ts';
 export { copyPlanes, type PictureLayout, PictureMemory, type Plane, planesIn } from './video/picture.ts';
 export { Palette, type Pixel, writeRow } from './video/pixels.ts';
+export { around, blockOf, overlapOf, type Rectangle, windowOf } from './video/rectangle.ts';
 export { VideoInfo } from './video/video-info.ts';

@@ -3,6 +3,9 @@ import { Arena, footprint } from './arena.ts';
 const bytesOf = (view: ArrayBufferView): Uint8Array =>
   view instanceof Uint8Array ? view : new Uint8Array(view.buffer, view.byteOffset, view.byteLength);
 
+/** A function of a kernel: it takes addresses and numbers, which its source names. */
+export type Loop = (...values: number[]) => void;
+
 /** A module compiled from kernels/, whose exports are `Functions`. */
 export class Kernel<Functions> {
   readonly #module: WebAssembly.Module;

@@ -1,9 +1,12 @@
 import { isAvInstalled } from '../../backends/av/installed.ts';
+import { pictureLoops } from '../../backends/pictures.ts';
 import { resamplers } from '../../backends/resampler.ts';
-import { scalers } from '../../backends/scaler.ts';
+import { generalScalers, scalers } from '../../backends/scaler.ts';
 
 /** Says where the back ends for raw audio and video are. Each loads when an element first needs it. */
 export function provideRawBackends(): void {
-  scalers.provide(() => import('../../backends/av/scaler.ts'), isAvInstalled);
+  pictureLoops.provide(async () => (await import('../../backends/wasm/pictures.ts')).loops);
+  scalers.provide(() => import('../../backends/wasm/scaler.ts'));
+  generalScalers.provide(() => import('../../backends/av/scaler.ts'), isAvInstalled);
   resamplers.provide(() => import('../../backends/av/resampler.ts'), isAvInstalled);
 }

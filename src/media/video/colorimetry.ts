@@ -67,3 +67,43 @@ export function colorimetryOf({ caps, format, height }: VideoInfo): Colorimetry 
     primaries: pick('primaries'),
   };
 }
+
+/** The shares of red and of blue in luma, for each matrix of H.273 that is not BT.601's. */
+const LUMA_SHARES: Readonly<Record<number, readonly [number, number]>> = {
+  1: [0.2126, 0.0722],
+  4: [0.3, 0.11],
+  7: [0.212, 0.087],
+  9: [0.2627, 0.0593],
+};
+
+/** The numbers that tie YUV of one byte to RGB of one byte. */
+export interface YuvCoding {
+  /** The shares of red and of blue in luma. */
+  red: number;
+  blue: number;
+  black: number;
+  lumaSwing: number;
+  chromaSwing: number;
+  /** A row for each new component: the weights of the three old ones, and what is added. */
+  fromRgb: number[][];
+  toRgb: number[][];
+}
+
+/** How a matrix and a range code colours. */
+export function yuvCoding({ matrix, range }: Pick<Colorimetry, 'matrix' | 'range'>): YuvCoding {
+  const [red, blue] = LUMA_SHARES[matrix] ?? [0.299, 0.114];
+  const green = 1 - red - blue;
+  const [black, lumaSwing, chromaSwing] = range === 'full' ? [0, 255, 255] : [16, 219, 224];
+  const [y, u, v] = [lumaSwing / 255, chromaSwing / 510 / (1 - blue), chromaSwing / 510 / (1 - red)];
+  const fromRgb = [
+    [y * red, y * green, y * blue, black],
+    [-u * red, -u * green, u * (1 - blue), 128],
+    [v * (1 - red), -v * green, -v * blue, 128],
+  ];
+  const toRgb = [
+    [0, 1 / v],
+    [-blue / green / u, -red / green / v],
+    [1 / u, 0],
+  ].map(([ofU, ofV]) => [1 / y, ofU, ofV, -black / y - 128 * (ofU + ofV)]);
+  return { red, blue, black, lumaSwing, chromaSwing, fromRgb, toRgb };
+}

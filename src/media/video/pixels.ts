@@ -1,18 +1,10 @@
-import { colorimetryOf } from './colorimetry.ts';
+import { colorimetryOf, yuvCoding } from './colorimetry.ts';
 import type { VideoFormatInfo } from './formats.ts';
 import type { Plane } from './picture.ts';
 import type { VideoInfo } from './video-info.ts';
 
 /** Four bytes in one number, from the top: alpha, then R, G and B or else Y, U and V. */
 export type Pixel = number;
-
-/** The shares of red and of blue in luma, for each matrix of H.273 that is not BT.601's. */
-const LUMA_SHARES: Readonly<Record<number, readonly [number, number]>> = {
-  1: [0.2126, 0.0722],
-  4: [0.3, 0.11],
-  7: [0.212, 0.087],
-  9: [0.2627, 0.0593],
-};
 
 const byte = (value: number): number => Math.min(255, Math.max(0, Math.round(value)));
 const join = (a: number, x: number, y: number, z: number): Pixel =>
@@ -27,7 +19,8 @@ export class Palette {
   /** `range` overrides that of the format. */
   constructor(info: VideoInfo, range = colorimetryOf(info).range) {
     this.isRgb = info.format.family === 'rgb';
-    this.#shares = LUMA_SHARES[colorimetryOf(info).matrix] ?? [0.299, 0.114];
+    const { red, blue } = yuvCoding(colorimetryOf(info));
+    this.#shares = [red, blue];
     this.#isFull = range === 'full';
   }
 

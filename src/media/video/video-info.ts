@@ -1,4 +1,13 @@
-import { type Caps, checkLimit, Fraction, type MediaBuffer, MillraceError, SECOND, scale } from '../../core/index.ts';
+import {
+  type BufferPool,
+  type Caps,
+  checkLimit,
+  Fraction,
+  type MediaBuffer,
+  MillraceError,
+  SECOND,
+  scale,
+} from '../../core/index.ts';
 import { VIDEO_FORMATS, type VideoFormatInfo, videoFormatInfo } from './formats.ts';
 import { copyPlanes, type PictureLayout, PictureMemory, type Plane, planesIn } from './picture.ts';
 
@@ -89,6 +98,19 @@ export class VideoInfo {
       );
     }
     return buffer.memory instanceof PictureMemory ? buffer.memory.planes : planesIn(buffer.data, this.layout);
+  }
+
+  /** A buffer for one picture. Its padding is cleared, so that nothing of an older picture reaches a file. */
+  acquire(pool: BufferPool): MediaBuffer {
+    const { size, planes } = this.layout;
+    const buffer = pool.acquire(size);
+    if (size === this.packedLayout.size) return buffer;
+    const { data } = buffer;
+    planes.forEach(({ offset, stride, width, height }, i) => {
+      for (let y = 0; y < height; y++) for (let x = width; x < stride; x++) data[offset + y * stride + x] = 0;
+      data.fill(0, offset + stride * height, planes[i + 1]?.offset ?? size);
+    });
+    return buffer;
   }
 
   /** A copy of a buffer's picture with no padding. */

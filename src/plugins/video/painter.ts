@@ -1,4 +1,4 @@
-import { type BufferPool, MediaBuffer } from '../../core/index.ts';
+import type { BufferPool, MediaBuffer } from '../../core/index.ts';
 import { Palette, planesIn, type VideoInfo, writeRow } from '../../media/index.ts';
 import { PATTERNS, type Pattern, type Scene } from './patterns.ts';
 
@@ -39,14 +39,14 @@ export class Painter {
   paint(frame: number, cycles: number, pool: BufferPool): MediaBuffer {
     const { width, height, format, layout } = this.#info;
     const { still, moving } = this.#pattern;
-    if (!moving && this.#speed === 0) return this.#background().share();
+    if (!moving && this.#speed === 0) return this.#background(pool).share();
     const buffer = pool.acquire(layout.size);
     const planes = planesIn(buffer.data, layout);
     const row = this.#row;
     const { brush, left = 0, top = 0, right = width, bottom = height } = moving?.(frame, cycles) ?? {};
     const [from, to] = [Math.max(0, Math.floor(left)), Math.min(width, Math.ceil(right))];
     const [first, last] = [Math.max(0, Math.floor(top)), Math.min(height, Math.ceil(bottom))];
-    this.#background().copyTo(buffer.data);
+    this.#background(pool).copyTo(buffer.data);
     if (this.#speed === 0) {
       for (let y = first; y < last; y++) {
         brush?.(row, y, from, to);
@@ -66,17 +66,21 @@ export class Painter {
     return buffer;
   }
 
-  #background(): MediaBuffer {
+  close(): void {
+    this.#still?.release();
+  }
+
+  #background(pool: BufferPool): MediaBuffer {
     if (this.#still) return this.#still;
     const { width, height, format, layout } = this.#info;
-    const bytes = new Uint8Array(layout.size).fill(format.name.includes('x') ? 255 : 0);
+    this.#still = pool.acquire(layout.size);
+    const bytes = this.#still.data.fill(format.name.includes('x') ? 255 : 0);
     const planes = planesIn(bytes, layout);
     const { still } = this.#pattern;
     for (let y = 0; still && y < height; y++) {
       still(this.#row, y, 0, width);
       writeRow(format, planes, this.#row, y);
     }
-    this.#still = MediaBuffer.borrow(bytes);
     return this.#still;
   }
 }

@@ -1,132 +1,120 @@
-import { type Picture, VideoFilter } from '../../base/index.ts';
-import { prop } from '../../core/index.ts';
-import { type Component, rawVideoCaps } from '../../media/index.ts';
+import type { Picture } from '../../base/index.ts';
+import { MillraceError, prop, signal } from '../../core/index.ts';
+import { yuvCoding } from '../../media/index.ts';
+import { chain, recolorPicture } from './color-matrix.ts';
+import { LevelFilter } from './level-filter.ts';
 
-const YUV = [
-  'I420',
-  'YV12',
-  'NV12',
-  'NV21',
-  'Y42B',
-  'NV16',
-  'YUY2',
-  'UYVY',
-  'YVYU',
-  'Y444',
-  'NV24',
-  'Y41B',
-  'A420',
-  'AYUV',
-  'VUYA',
+/** One control of the colour-balance interface. */
+export interface ColorBalanceChannel {
+  readonly label: string;
+  readonly min: number;
+  readonly max: number;
+}
+
+/** Brightness, contrast and their like as whole numbers, for a program that draws a slider for each, whatever the element. */
+export interface ColorBalance {
+  readonly balanceType: 'hardware' | 'software';
+  readonly balanceChannels: readonly ColorBalanceChannel[];
+  getBalance(label: string): number;
+  setBalance(label: string, value: number): void;
+}
+
+/** Each channel's property, and the value of that property when the channel is at zero. */
+const CHANNELS = [
+  { label: 'HUE', key: 'hue', neutral: 0 },
+  { label: 'SATURATION', key: 'saturation', neutral: 1 },
+  { label: 'BRIGHTNESS', key: 'brightness', neutral: 0 },
+  { label: 'CONTRAST', key: 'contrast', neutral: 1 },
 ] as const;
-const RGB = ['RGBA', 'BGRA', 'ARGB', 'ABGR', 'RGBx', 'BGRx', 'xRGB', 'xBGR', 'RGB', 'BGR'] as const;
-
-const clamp = (value: number): number => Math.min(255, Math.max(0, value));
+const REACH = 1000;
 
 /** Changes brightness, contrast, hue and saturation. */
-export class VideoBalance extends VideoFilter.define({
-  name: 'videobalance',
-  summary: 'Changes brightness, contrast, hue and saturation',
-  example: 'videotestsrc num-buffers=10 ! videobalance saturation=0 ! fakesink',
-  caps: rawVideoCaps([...YUV, ...RGB]),
-  props: {
-    brightness: prop.number({
-      min: -1,
-      max: 1,
-      default: 0,
-      controllable: true,
-      doc: 'What is added to luma, where 1 is its whole range',
-    }),
-    contrast: prop.number({
-      min: 0,
-      max: 2,
-      default: 1,
-      controllable: true,
-      doc: 'What luma above black is multiplied by',
-    }),
-    hue: prop.number({
-      min: -1,
-      max: 1,
-      default: 0,
-      controllable: true,
-      doc: 'How far colours turn, where 1 is half a circle',
-    }),
-    saturation: prop.number({
-      min: 0,
-      max: 2,
-      default: 1,
-      controllable: true,
-      doc: 'The strength of colours; 0 is grey',
-    }),
-  },
-}) {
+export class VideoBalance
+  extends LevelFilter.define({
+    name: 'videobalance',
+    summary: 'Changes brightness, contrast, hue and saturation',
+    example: 'videotestsrc num-buffers=10 ! videobalance saturation=0 ! fakesink',
+    signals: {
+      'value-changed': signal<(label: string, value: number) => void>('A colour-balance channel has changed'),
+    },
+    props: {
+      brightness: prop.number({
+        min: -1,
+        max: 1,
+        default: 0,
+        controllable: true,
+        doc: 'What is added to luma, where 1 is its whole range',
+      }),
+      contrast: prop.number({
+        min: 0,
+        max: 2,
+        default: 1,
+        controllable: true,
+        doc: 'What luma above black is multiplied by',
+      }),
+      hue: prop.number({
+        min: -1,
+        max: 1,
+        default: 0,
+        controllable: true,
+        doc: 'How far colours turn, where 1 is half a circle',
+      }),
+      saturation: prop.number({
+        min: 0,
+        max: 2,
+        default: 1,
+        controllable: true,
+        doc: 'The strength of colours; 0 is grey',
+      }),
+    },
+  })
+  implements ColorBalance
+{
+  readonly balanceType = 'software';
+  readonly balanceChannels: readonly ColorBalanceChannel[] = CHANNELS.map(({ label }) => ({
+    label,
+    min: -REACH,
+    max: REACH,
+  }));
+
+  getBalance(label: string): number {
+    const { key, neutral } = this.#channel(label);
+    return Math.round((this.props[key] - neutral) * REACH);
+  }
+
+  setBalance(label: string, value: number): void {
+    const { key, neutral } = this.#channel(label);
+    this.props[key] = neutral + value / REACH;
+  }
+
+  protected override onPropertyChanged(changed: string): void {
+    const label = CHANNELS.find(({ key }) => key === changed)?.label;
+    if (label) this.emit('value-changed', label, this.getBalance(label));
+  }
+
   protected override get isPassthrough(): boolean {
     const { brightness, contrast, hue, saturation } = this.props;
     return brightness === 0 && contrast === 1 && hue === 0 && saturation === 1;
   }
 
-  protected override filter(picture: Picture): void {
+  protected override filter({ info: { format }, planes }: Picture): void {
     const { brightness, contrast, hue, saturation } = this.props;
     const [cos, sin] = [saturation * Math.cos(Math.PI * hue), saturation * Math.sin(Math.PI * hue)];
-    const [first, second, third] = picture.info.format.components;
-    if (picture.info.format.family === 'rgb') {
-      this.#balanceRgb(picture, cos, sin);
-      return;
-    }
-    if (brightness !== 0 || contrast !== 1)
-      mapLuma(
-        picture,
-        first,
-        Uint8ClampedArray.from({ length: 256 }, (_, y) => 16 + (y - 16) * contrast + 255 * brightness),
-      );
-    if (hue !== 0 || saturation !== 1)
-      turnChroma(picture, second, third, Math.round(cos * 65536), Math.round(sin * 65536));
+    const balance = [
+      [contrast, 0, 0, 16 * (1 - contrast) + 255 * brightness],
+      [0, cos, sin, 128 * (1 - cos - sin)],
+      [0, -sin, cos, 128 * (1 - cos + sin)],
+    ];
+    // RGB goes through BT.601's luma and chroma, so that the settings mean what they do for YUV.
+    const { fromRgb, toRgb } = yuvCoding({ matrix: 6, range: 'limited' });
+    recolorPicture(format, planes, format.family === 'rgb' ? chain(chain(fromRgb, balance), toRgb) : balance);
   }
 
-  /** Goes through BT.601's luma and chroma, so that the settings mean what they do for YUV. */
-  #balanceRgb({ planes: [{ data, stride }], width, height, info }: Picture, cos: number, sin: number): void {
-    const { brightness, contrast } = this.props;
-    const [{ offset: red, step }, { offset: green }, { offset: blue }] = info.format.components;
-    const lift = (255 * brightness * 255) / 219;
-    for (let y = 0; y < height; y++) {
-      for (let x = 0, at = y * stride; x < width; x++, at += step) {
-        const luma = 0.299 * data[at + red] + 0.587 * data[at + green] + 0.114 * data[at + blue];
-        const u = (data[at + blue] - luma) / 1.772;
-        const v = (data[at + red] - luma) / 1.402;
-        const level = luma * contrast + lift + 0.5;
-        const towardBlue = 1.772 * (u * cos + v * sin);
-        const towardRed = 1.402 * (v * cos - u * sin);
-        data[at + red] = clamp(level + towardRed);
-        data[at + green] = clamp(level - (0.299 * towardRed + 0.114 * towardBlue) / 0.587);
-        data[at + blue] = clamp(level + towardBlue);
-      }
-    }
-  }
-}
-
-function mapLuma(
-  { planes, width, height }: Picture,
-  { plane, offset, step }: Component,
-  table: Uint8ClampedArray,
-): void {
-  const { data, stride } = planes[plane];
-  for (let y = 0; y < height; y++)
-    for (let x = 0, at = y * stride + offset; x < width; x++, at += step) data[at] = table[data[at]];
-}
-
-/** `cos` and `sin` have 16 bits after the point. */
-function turnChroma({ planes, width }: Picture, first: Component, second: Component, cos: number, sin: number): void {
-  const { data: us, stride, height } = planes[first.plane];
-  const vs = planes[second.plane].data;
-  const { step } = first;
-  const gap = second.offset - first.offset;
-  const across = Math.ceil(width / first.xShare);
-  for (let y = 0; y < height; y++) {
-    for (let x = 0, at = y * stride + first.offset; x < across; x++, at += step) {
-      const u = us[at] - 128;
-      const v = vs[at + gap] - 128;
-      us[at] = clamp(128 + ((u * cos + v * sin + 32768) >> 16));
-      vs[at + gap] = clamp(128 + ((v * cos - u * sin + 32768) >> 16));
-    }
+  #channel(label: string): (typeof CHANNELS)[number] {
+    const channel = CHANNELS.find((known) => known.label === label.toUpperCase());
+    if (channel) return channel;
+    throw new MillraceError('invalid-value', `${this} has no colour-balance channel "${label}"`, {
+      hint: `it has ${CHANNELS.map((known) => known.label).join(', ')}`,
+    });
   }
 }

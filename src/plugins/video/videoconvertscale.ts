@@ -1,6 +1,14 @@
 import { type Scaler, type ScalerSettings, scalers } from '../../backends/scaler.ts';
 import { Transform, type Transformed } from '../../base/index.ts';
-import { after, type Caps, type MaybePromise, type MediaBuffer, prop, Rank } from '../../core/index.ts';
+import {
+  after,
+  type BufferPool,
+  type Caps,
+  type MaybePromise,
+  type MediaBuffer,
+  prop,
+  Rank,
+} from '../../core/index.ts';
 import { colorimetryOf, rawVideoCaps, VideoInfo } from '../../media/index.ts';
 import { Borders } from './borders.ts';
 import { fixateVideo } from './fixation.ts';
@@ -79,6 +87,10 @@ abstract class PictureConverter extends Transform.define({
   protected override get isPassthrough(): boolean {
     if (this.#isStale) this.#replan();
     return this.#plan === undefined;
+  }
+
+  protected override get ownPool(): BufferPool | undefined {
+    return scalers.api.pool;
   }
 
   protected override onPropertyChanged(): void {

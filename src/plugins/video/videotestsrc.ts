@@ -96,11 +96,12 @@ export class VideoTestSrc extends Source.define({
   }
 
   protected override onPropertyChanged(): void {
-    this.#painter = undefined;
+    this.#dropPainter();
   }
 
   protected override onStop(): void {
-    this.#info = this.#painter = this.#seekTime = undefined;
+    this.#dropPainter();
+    this.#info = this.#seekTime = undefined;
     this.#origin = { time: 0, frame: 0 };
     this.#next = 0;
   }
@@ -123,7 +124,7 @@ export class VideoTestSrc extends Source.define({
       this.#next = 0;
     }
     this.#info = info;
-    this.#painter = undefined;
+    this.#dropPainter();
   }
 
   protected override onSeek(segment: Segment): Segment {
@@ -155,5 +156,10 @@ export class VideoTestSrc extends Source.define({
     this.#painter ??= new Painter(info, this.props);
     const duration = isStill ? undefined : info.timeOf(count + 1) - info.timeOf(count);
     return this.#painter.paint(frame, cycles, this.pool).assign({ pts, duration, offset: frame, offsetEnd: frame + 1 });
+  }
+
+  #dropPainter(): void {
+    this.#painter?.close();
+    this.#painter = undefined;
   }
 }
