@@ -60,3 +60,75 @@ export function greedy(
     storeUpTo(to + x, i8x16.narrow_i16x8_u(first, towardMean(high(best), high(middle), high(motion), senses)), bytes - x);
   }
 }
+
+@inline
+function words(at: usize): v128 {
+  return v128.load8x8_u(at);
+}
+
+@inline
+function apart(a: v128, b: v128): v128 {
+  return i16x8.abs(i16x8.sub(a, b));
+}
+
+@inline
+function halfSum(a: v128, b: v128): v128 {
+  return i16x8.shr_u(i16x8.add(a, b), 1);
+}
+
+/** How unlike three samples above are to three below. */
+@inline
+function mismatch(up: usize, down: usize, step: i32): v128 {
+  const sides = i16x8.add(apart(words(up - step), words(down - step)), apart(words(up + step), words(down + step)));
+  return i16x8.add(sides, apart(words(up), words(down)));
+}
+
+/**
+ * Guesses along the best of five slopes, and keeps the guess as near to the mean in time as motion allows. Samples of one
+ * kind are `step` bytes apart. `earlierUp` and its like are two rows from `earlier` and `later`, and `pastAbove` and its
+ * like are `above` and `below` in the pictures before and after.
+ */
+export function yadif(
+  to: usize, bytes: i32, step: i32, above: usize, below: usize, earlier: usize, later: usize,
+  earlierUp: usize, laterUp: usize, earlierDown: usize, laterDown: usize,
+  pastAbove: usize, pastBelow: usize, comingAbove: usize, comingBelow: usize,
+): void {
+  const lanes = i16x8(0, 1, 2, 3, 4, 5, 6, 7);
+  for (let x = 0; x < bytes; x += 8) {
+    const up = words(above + x);
+    const down = words(below + x);
+    const middle = halfSum(words(earlier + x), words(later + x));
+    const past = halfSum(apart(words(pastAbove + x), up), apart(words(pastBelow + x), down));
+    const coming = halfSum(apart(words(comingAbove + x), up), apart(words(comingBelow + x), down));
+    let motion = i16x8.max_s(i16x8.shr_u(apart(words(earlier + x), words(later + x)), 1), i16x8.max_s(past, coming));
+    const overUp = i16x8.sub(halfSum(words(earlierUp + x), words(laterUp + x)), up);
+    const overDown = i16x8.sub(halfSum(words(earlierDown + x), words(laterDown + x)), down);
+    const fromUp = i16x8.sub(middle, up);
+    const fromDown = i16x8.sub(middle, down);
+    const peak = i16x8.min_s(i16x8.min_s(fromUp, fromDown), i16x8.max_s(overUp, overDown));
+    const trough = i16x8.max_s(i16x8.max_s(fromUp, fromDown), i16x8.min_s(overUp, overDown));
+    motion = i16x8.max_s(motion, i16x8.max_s(peak, i16x8.neg(trough)));
+
+    let guess = halfSum(up, down);
+    let best = i16x8.sub(mismatch(above + x, below + x, step), i16x8.splat(1));
+    const isInside = v128.and(
+      i16x8.ge_s(lanes, i16x8.splat(<i16>max(3 * step - x, 0))),
+      i16x8.lt_s(lanes, i16x8.splat(<i16>min(bytes - 3 * step - x, 8))),
+    );
+    for (let side = -step; side <= step; side += 2 * step) {
+      let isBetter = isInside;
+      for (let reach = 1; reach <= 2; reach++) {
+        const high = above + x + reach * side;
+        const deep = below + x - reach * side;
+        const score = mismatch(high, deep, step);
+        isBetter = v128.and(isBetter, i16x8.lt_s(score, best));
+        best = v128.bitselect(score, best, isBetter);
+        guess = v128.bitselect(halfSum(words(high), words(deep)), guess, isBetter);
+      }
+    }
+    guess = i16x8.min_s(i16x8.max_s(guess, i16x8.sub(middle, motion)), i16x8.add(middle, motion));
+    const result = i8x16.narrow_i16x8_u(guess, guess);
+    if (bytes - x >= 8) v128.store64_lane(to + x, result, 0);
+    else storeUpTo(to + x, result, bytes - x);
+  }
+}

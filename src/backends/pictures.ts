@@ -27,14 +27,18 @@ export interface ChromaKey {
 }
 
 /** How the rows that a field lacks are made. */
-export type FieldMethod = 'linear' | 'scalerbob' | 'weave' | 'linearblend' | 'vfir' | 'greedyl' | 'greedyh';
+export type FieldMethod = 'linear' | 'scalerbob' | 'weave' | 'linearblend' | 'vfir' | 'greedyl' | 'greedyh' | 'yadif';
 
-/** One plane of a field, and of the pictures that hold the fields before and after it. */
+/** One plane of the picture that holds a field, and of the pictures before and after it. */
 export interface FieldPlanes {
+  previous: Plane;
   own: Plane;
-  earlier: Plane;
-  later: Plane;
+  next: Plane;
+  /** How many bytes it is from a sample to the next of its kind. */
+  step: number;
   isBottom: boolean;
+  /** Whether the field is the earlier of its picture's two. */
+  isFirst: boolean;
 }
 
 /** Loops over the planes of pictures. Samples have one byte, unless it is said otherwise. An opacity runs from 0 to 1. */

@@ -1,6 +1,13 @@
 import { definePlugin, VERSION } from '../../core/index.ts';
+import { Alpha } from './alpha.ts';
+import { Compositor, VideoMixer } from './compositor.ts';
+import { Deinterlace } from './deinterlace.ts';
+import { Gamma } from './gamma.ts';
+import { GdkPixbufOverlay } from './gdkpixbufoverlay.ts';
 import { VideoBalance } from './videobalance.ts';
+import { VideoBox } from './videobox.ts';
 import { VideoConvert, VideoConvertScale, VideoScale } from './videoconvertscale.ts';
+import { AspectRatioCrop, VideoCrop } from './videocrop.ts';
 import { VideoFlip } from './videoflip.ts';
 import { VideoRate } from './videorate.ts';
 import { VideoTestSrc } from './videotestsrc.ts';
@@ -11,5 +18,22 @@ export const video = definePlugin({
   version: VERSION,
   license: 'MIT',
   description: 'Makes, converts and composes raw video',
-  elements: [VideoBalance, VideoConvert, VideoScale, VideoConvertScale, VideoFlip, VideoRate, VideoTestSrc],
+  elements: [
+    Alpha,
+    AspectRatioCrop,
+    Compositor,
+    Deinterlace,
+    Gamma,
+    GdkPixbufOverlay,
+    VideoBalance,
+    VideoBox,
+    VideoCrop,
+    VideoMixer,
+    VideoConvert,
+    VideoScale,
+    VideoConvertScale,
+    VideoFlip,
+    VideoRate,
+    VideoTestSrc,
+  ],
 });
