@@ -89,40 +89,58 @@ function loadChroma(at: usize, step: i32): v128 {
   return step == 1 ? v128.load8x8_u(at) : evens(v128.load(at));
 }
 
-/** Sixteen samples of one colour, from luma and a chroma term in 64ths. */
+/** Sixteen samples of one colour, from luma and chroma terms in 64ths. */
 @inline
-function colour(first: v128, second: v128, chroma: v128): v128 {
+function colour(first: v128, second: v128, firstChroma: v128, secondChroma: v128): v128 {
   return i8x16.narrow_i16x8_u(
-    i16x8.shr_s(i16x8.add_sat_s(first, zipWordsLow(chroma, chroma)), 6),
-    i16x8.shr_s(i16x8.add_sat_s(second, zipWordsHigh(chroma, chroma)), 6),
+    i16x8.shr_s(i16x8.add_sat_s(first, firstChroma), 6),
+    i16x8.shr_s(i16x8.add_sat_s(second, secondChroma), 6),
   );
 }
 
+/** Stores each of eight lanes twice. */
+@inline
+function storeTwice(at: usize, lanes: v128): void {
+  v128.store(at, lanes);
+  const copy = v128.load(at);
+  v128.store(at, zipWordsLow(lanes, copy));
+  v128.store(at, zipWordsHigh(lanes, copy), 16);
+}
+
 /**
- * Makes one row of opaque RGB. Each chroma sample serves two pixels, and `step` is the distance to the next. The first
- * colour comes from luma and `p`, the last from luma and `q`, and green from all three. `factors` is six vectors: the gain
- * of luma in 128ths, an offset in 64ths, and in 8192ths the shares of `p`, of `p` and `q` in green, and of `q`.
+ * Works out what a row of chroma adds to three colours, in 64ths: six vectors for each 16 pixels. Each sample serves two
+ * pixels, and `step` is the distance to the next. The first colour comes from `p`, the last from `q`, and green from both.
+ * `factors` is five vectors: an offset, and in 8192ths the shares of `p`, of `p` and `q` in green, and of `q`.
  */
-export function toRgb(luma: usize, p: usize, q: usize, step: i32, to: usize, width: i32, factors: usize, isAlphaFirst: bool): void {
-  const opaque = i8x16.splat(-1);
+export function toTerms(p: usize, q: usize, step: i32, terms: usize, width: i32, factors: usize): void {
   const sign = i16x8.splat(-32768);
-  const gain = v128.load(factors);
-  const offset = v128.load(factors, 16);
-  for (let x = 0; x < width; x += 16, p += 8 * step, q += 8 * step, to += 64) {
+  const offset = v128.load(factors);
+  for (let x = 0; x < width; x += 16, p += 8 * step, q += 8 * step, terms += 96) {
     const ps = v128.xor(i16x8.shl(loadChroma(p, step), 8), sign);
     const qs = v128.xor(i16x8.shl(loadChroma(q, step), 8), sign);
-    const first = i16x8.add(i16x8.shr_u(i16x8.mul(v128.load8x8_u(luma + x), gain), 1), offset);
-    const second = i16x8.add(i16x8.shr_u(i16x8.mul(v128.load8x8_u(luma + x, 8), gain), 1), offset);
-    const green = i16x8.add(i16x8.q15mulr_sat_s(ps, v128.load(factors, 48)), i16x8.q15mulr_sat_s(qs, v128.load(factors, 64)));
-    const a = colour(first, second, i16x8.q15mulr_sat_s(ps, v128.load(factors, 32)));
-    const b = colour(first, second, green);
-    const c = colour(first, second, i16x8.q15mulr_sat_s(qs, v128.load(factors, 80)));
-    if (isAlphaFirst) storePixels(to, 4 * (width - x), opaque, a, b, c);
-    else storePixels(to, 4 * (width - x), a, b, c, opaque);
+    const green = i16x8.add(i16x8.q15mulr_sat_s(ps, v128.load(factors, 32)), i16x8.q15mulr_sat_s(qs, v128.load(factors, 48)));
+    storeTwice(terms, i16x8.add(offset, i16x8.q15mulr_sat_s(ps, v128.load(factors, 16))));
+    storeTwice(terms + 32, i16x8.add(offset, green));
+    storeTwice(terms + 64, i16x8.add(offset, i16x8.q15mulr_sat_s(qs, v128.load(factors, 64))));
   }
 }
 
-/** Makes one row of opaque AYUV, from samples that lie as for {@link toRgb}. */
+/** Makes one row of opaque RGB from luma, its gain in 128ths, and the result of {@link toTerms}. */
+export function toRgb(luma: usize, terms: usize, to: usize, width: i32, lumaGain: i32, isAlphaFirst: bool): void {
+  const opaque = i8x16.splat(-1);
+  const gain = i16x8.splat(<i16>lumaGain);
+  for (let room = 4 * width; room > 0; room -= 64, luma += 16, terms += 96, to += 64) {
+    const first = i16x8.shr_u(i16x8.mul(v128.load8x8_u(luma), gain), 1);
+    const second = i16x8.shr_u(i16x8.mul(v128.load8x8_u(luma, 8), gain), 1);
+    const a = colour(first, second, v128.load(terms), v128.load(terms, 16));
+    const b = colour(first, second, v128.load(terms, 32), v128.load(terms, 48));
+    const c = colour(first, second, v128.load(terms, 64), v128.load(terms, 80));
+    if (isAlphaFirst) storePixels(to, room, opaque, a, b, c);
+    else storePixels(to, room, a, b, c, opaque);
+  }
+}
+
+/** Makes one row of opaque AYUV, from samples that lie as for {@link toTerms}. */
 export function toAyuv(luma: usize, u: usize, v: usize, step: i32, to: usize, width: i32): void {
   const twice = i16x8.splat(257);
   for (let x = 0; x < width; x += 16, u += 8 * step, v += 8 * step, to += 64) {

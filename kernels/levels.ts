@@ -1,5 +1,5 @@
 // Loops that change each pixel of a picture by itself.
-import { evens, join, odds, storeUpTo, weigh, zipLow } from './shared/bytes';
+import { evens, high, join, low, odds, storeUpTo, weigh, zipHigh, zipLow } from './shared/bytes';
 
 /** Replaces each of `across` by `down` samples, `step` bytes apart, with its entry in a table of 256. */
 export function lookUp(table: usize, data: usize, stride: usize, step: usize, across: usize, down: usize): void {
@@ -54,6 +54,25 @@ export function recolorFours(matrix: usize, data: usize, stride: usize, bytes: i
     for (let x = 0; x < bytes; x += 16) storeUpTo(data + x, multiply(v128.load(data + x), matrix), bytes - x);
 }
 
+@inline
+function stretchWords(words: v128, whole: v128, part: v128, offset: v128): v128 {
+  const product = i16x8.add(i16x8.mul(words, whole), i16x8.shr_u(i16x8.mul(words, part), 8));
+  return i16x8.shr_s(i16x8.add(product, offset), 5);
+}
+
+/** The same for a diagonal matrix. `table` is three vectors: gains in 32nds, their remainders in 8192ths, offsets in 32nds. */
+export function stretch(table: usize, data: usize, stride: usize, bytes: i32, rows: i32): void {
+  const whole = v128.load(table);
+  const part = v128.load(table, 16);
+  const offset = v128.load(table, 32);
+  for (let y = 0; y < rows; y++, data += stride) {
+    for (let x = 0; x < bytes; x += 16) {
+      const first = stretchWords(v128.load8x8_u(data + x), whole, part, offset);
+      storeUpTo(data + x, i8x16.narrow_i16x8_u(first, stretchWords(v128.load8x8_u(data + x, 8), whole, part, offset)), bytes - x);
+    }
+  }
+}
+
 /** The same for groups of three. */
 export function recolorThrees(matrix: usize, data: usize, stride: usize, bytes: i32, rows: i32): void {
   for (let y = 0; y < rows; y++, data += stride) {
@@ -68,14 +87,28 @@ export function recolorThrees(matrix: usize, data: usize, stride: usize, bytes: 
   }
 }
 
-/** The same for the samples of two planes, taken in turn. */
+@inline
+function turnWords(pairs: v128, more: v128, row: usize): v128 {
+  const weights = v128.load(row);
+  const offset = v128.load(row, 32);
+  return i16x8.narrow_i32x4_s(
+    i32x4.shr_s(i32x4.add(i32x4.dot_i16x8_s(pairs, weights), offset), 12),
+    i32x4.shr_s(i32x4.add(i32x4.dot_i16x8_s(more, weights), offset), 12),
+  );
+}
+
+/** The same for pairs of samples from two planes. Their weights are in the places of a row's even bytes. */
 export function recolorPair(matrix: usize, p: usize, pStride: usize, q: usize, qStride: usize, bytes: i32, rows: i32): void {
   for (let y = 0; y < rows; y++, p += pStride, q += qStride) {
     for (let x = 0; x < bytes; x += 16) {
-      const a = multiply(zipLow(v128.load64_zero(p + x), v128.load64_zero(q + x)), matrix);
-      const b = multiply(zipLow(v128.load64_zero(p + x, 8), v128.load64_zero(q + x, 8)), matrix);
-      storeUpTo(p + x, i8x16.narrow_i16x8_u(evens(a), evens(b)), bytes - x);
-      storeUpTo(q + x, i8x16.narrow_i16x8_u(odds(a), odds(b)), bytes - x);
+      const ps = v128.load(p + x);
+      const qs = v128.load(q + x);
+      const a = low(zipLow(ps, qs));
+      const b = high(zipLow(ps, qs));
+      const c = low(zipHigh(ps, qs));
+      const d = high(zipHigh(ps, qs));
+      storeUpTo(p + x, i8x16.narrow_i16x8_u(turnWords(a, b, matrix), turnWords(c, d, matrix)), bytes - x);
+      storeUpTo(q + x, i8x16.narrow_i16x8_u(turnWords(a, b, matrix + 48), turnWords(c, d, matrix + 48)), bytes - x);
     }
   }
 }

@@ -52,8 +52,10 @@ export interface PictureLoops {
   composite(from: Plane, to: Plane, opacity: number, alphaAt: number, operator: Operator): void;
   /** Gives a function that writes the alpha of a picture as masks for the planes of another format and size. */
   masker(from: VideoInfo, to: VideoInfo): (picture: readonly Plane[], masks: readonly Plane[]) => void;
-  /** Multiplies each group of three or four bytes by a matrix. With a `partner`, a group is two samples of each, in turn. */
-  recolor(matrix: ByteMatrix, plane: Plane, partner?: Plane): void;
+  /** Multiplies each group of three or four bytes by a matrix. */
+  recolor(matrix: ByteMatrix, plane: Plane): void;
+  /** The same for groups of one sample from each of two planes. */
+  recolorPair(matrix: ByteMatrix, first: Plane, second: Plane): void;
   /** Replaces the luma of each pixel with its entry in a table. For RGB it is BT.601's, in the limited range. */
   mapLuma(table: Uint8Array, plane: Plane, components: readonly Component[]): void;
   /** Keys a colour out of AYUV. */

@@ -20,6 +20,7 @@ export { Parser } from './parser/parser.ts';
 export { type Sample, sampleOf } from './sink/sample.ts';
 export { Sink } from './sink/sink.ts';
 export { type Created, Source } from './source.ts';
+export { Streamer } from './streamer.ts';
 export { TagSetter } from './tag-setter.ts';
 export { Transform, type Transformed } from './transform.ts';
 export { type Picture, VideoFilter } from './video-filter.ts';

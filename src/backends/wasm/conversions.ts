@@ -63,18 +63,20 @@ export function packing(input: ScalerSide, output: ScalerSide): Conversion | und
   };
   const [p, q] = isRedFirst ? [chromaOf(v, red), chromaOf(u, blue)] : [chromaOf(u, blue), chromaOf(v, red)];
   const gain = Math.round((128 * 255) / lumaSwing);
-  const values = [gain, 32 - (black * gain) / 2, p.own, p.green, q.green, q.own];
-  const factors = Int16Array.from({ length: 48 }, (_, i) => Math.round(values[i >> 3]));
+  const values = [32 - (black * gain) / 2, p.own, p.green, q.green, q.own];
+  const factors = Int16Array.from({ length: 40 }, (_, i) => Math.round(values[i >> 3]));
+  const scratch = new Uint8Array(96 * Math.ceil(width / 16));
   const isAlphaFirst = Number(second.offset === 2);
   return (from, [to]) =>
-    convertKernel.run([...dataOf(from), factors], [to.data], ({ toRgb, toAyuv }, at) => {
-      const [table, target] = at.slice(from.length);
+    convertKernel.run([...dataOf(from), factors, scratch], [to.data], ({ toTerms, toRgb, toAyuv }, at) => {
+      const [table, terms, target] = at.slice(from.length);
       for (let y = 0; y < height; y++) {
         const row = Math.floor(y / p.yShare);
         const luma = at[0] + y * from[0].stride;
         const ps = at[p.plane] + row * from[p.plane].stride + p.offset;
         const qs = at[q.plane] + row * from[q.plane].stride + q.offset;
-        if (isRgb) toRgb(luma, ps, qs, p.step, target + y * to.stride, width, table, isAlphaFirst);
+        if (isRgb && y % p.yShare === 0) toTerms(ps, qs, p.step, terms, width, table);
+        if (isRgb) toRgb(luma, terms, target + y * to.stride, width, gain, isAlphaFirst);
         else toAyuv(luma, ps, qs, p.step, target + y * to.stride, width);
       }
     });

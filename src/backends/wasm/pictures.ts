@@ -7,12 +7,12 @@ import { runOf } from './conversions.ts';
 import { fillField } from './fields.ts';
 import { Kernel, type Loop } from './kernel.ts';
 import { PlaneResampler } from './plane-resampler.ts';
-import { weightRows } from './weights.ts';
+import { stretchTable, weightRows } from './weights.ts';
 
 const blending = new Kernel<Record<'copy' | 'blend' | 'blendWords' | 'composite', Loop>>(blendCode);
-const levels = new Kernel<Record<'lookUp' | 'liftRgb' | 'key' | `recolor${'Fours' | 'Threes' | 'Pair'}`, Loop>>(
-  levelsCode,
-);
+const levels = new Kernel<
+  Record<'lookUp' | 'liftRgb' | 'key' | 'stretch' | `recolor${'Fours' | 'Threes' | 'Pair'}`, Loop>
+>(levelsCode);
 
 const OPERATORS = { source: 0, over: 1, add: 2 };
 
@@ -65,11 +65,23 @@ export const loops: PictureLoops = {
     };
   },
 
-  recolor(matrix, { data, stride, width, height }, partner) {
-    levels.run([weightRows(matrix, 12)], partner ? [data, partner.data] : [data], (loop, [table, at, other]) => {
-      if (partner) loop.recolorPair(table, at, stride, other, partner.stride, width, height);
-      else (matrix.length === 3 ? loop.recolorThrees : loop.recolorFours)(table, at, stride, width, height);
-    });
+  recolor(matrix, { data, stride, width, height }) {
+    const diagonal = stretchTable(matrix);
+    levels.run(
+      [diagonal ?? weightRows(matrix, 12)],
+      [data],
+      ({ stretch, recolorThrees, recolorFours }, [table, at]) => {
+        const loop = diagonal ? stretch : matrix.length === 3 ? recolorThrees : recolorFours;
+        loop(table, at, stride, width, height);
+      },
+    );
+  },
+
+  recolorPair(matrix, first, second) {
+    const rows = matrix.map(([a, b, added]) => [a, 0, b, 0, added]);
+    levels.run([weightRows(rows, 12)], [first.data, second.data], ({ recolorPair }, [table, p, q]) =>
+      recolorPair(table, p, first.stride, q, second.stride, first.width, first.height),
+    );
   },
 
   mapLuma(table, { data, stride, width, height }, [{ name, offset, step }, green]) {

@@ -12,3 +12,20 @@ export function weightRows(matrix: ByteMatrix, bits: number): Int32Array {
   });
   return table;
 }
+
+/** The table for `stretch` in kernels/levels.ts, if a matrix of four rows is diagonal and its sums fit 16 bits. */
+export function stretchTable(matrix: ByteMatrix): Int16Array | undefined {
+  const fits = (value: number, row: number, column: number): boolean =>
+    column === 4 ? Math.abs(value) < 500 : column === row ? value >= 0 && value <= 2 : value === 0;
+  if (matrix.length !== 4 || !matrix.every((values, row) => values.every((value, i) => fits(value, row, i))))
+    return undefined;
+  const table = new Int16Array(24);
+  for (let lane = 0; lane < 8; lane++) {
+    const row = matrix[lane % 4];
+    const gain = Math.round(8192 * row[lane % 4]);
+    table[lane] = gain >> 8;
+    table[8 + lane] = gain & 255;
+    table[16 + lane] = Math.round(32 * (row[4] + 0.5));
+  }
+  return table;
+}

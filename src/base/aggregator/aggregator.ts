@@ -286,7 +286,9 @@ export abstract class Aggregator extends Element.define({
       if (!answers.some((answer) => answer?.isSeekable)) return false;
       await this.#startFlush();
       const handled = (await Promise.all(this.sinkPads.map((pad) => pad.sendUpstream(event)))).includes(true);
-      const { rate, start, stop } = event;
+      const { rate, start } = event;
+      // After a seek that loops, the inputs go on past its stop.
+      const stop = event.segment && rate > 0 ? undefined : event.stop;
       await this.#stopFlush(
         true,
         new Segment(handled && event.format === 'time' ? { rate, start, stop, time: start } : {}),

@@ -154,7 +154,10 @@ export class Alpha extends Transform.define({
   #key(fromRgb: number[][]): ChromaKey {
     const { method, targetR, targetG, targetB, angle, noiseLevel, blackSensitivity, whiteSensitivity } = this.props;
     const [r, g, b] = method === 'green' ? [0, 255, 0] : method === 'blue' ? [0, 0, 255] : [targetR, targetG, targetB];
-    const [y, u, v] = fromRgb.map(([red, green, blue]) => Math.floor(red * r + green * g + blue * b + 1e-6));
+    // Weights of eight bits put the edge of the key where GStreamer has it.
+    const [y, u, v] = fromRgb.map(
+      (row) => [r, g, b].reduce((sum, value, i) => sum + value * Math.round(256 * row[i]), 0) >> 8,
+    );
     const strength = Math.max(1, Math.hypot(u, v));
     const tangent = Math.tan((angle * Math.PI) / 180);
     const byte = (value: number): number => Math.min(255, Math.trunc(value));

@@ -15,12 +15,7 @@ export const identity = (size: number): number[][] =>
   Array.from({ length: size }, (_, row) => Array.from({ length: size + 1 }, (_, column) => Number(row === column)));
 
 /** Applies to the components that lie in one run of bytes the weights that they have for each other. */
-function recolorBytes(
-  matrix: ColorMatrix,
-  members: readonly (Component | undefined)[],
-  plane: Plane,
-  partner?: Plane,
-): void {
+function recolorBytes(matrix: ColorMatrix, members: readonly (Component | undefined)[], plane: Plane): void {
   const size = members[0]?.step === 3 ? 3 : 4;
   const bytes = identity(size);
   const before = String(bytes);
@@ -33,7 +28,7 @@ function recolorBytes(
       });
     }
   });
-  if (String(bytes) !== before) pictureLoops.api.recolor(bytes, plane, partner);
+  if (String(bytes) !== before) pictureLoops.api.recolor(bytes, plane);
 }
 
 /** Changes a picture in place. Where luma and chroma lie in different planes, the matrix must not mix them. */
@@ -46,7 +41,7 @@ export function recolorPicture(format: VideoFormatInfo, planes: readonly Plane[]
   recolorBytes(matrix, [first], planes[0]);
   if (u.plane === v.plane) recolorBytes(matrix, [undefined, u, v], planes[u.plane]);
   else {
-    const inTurn = [undefined, { ...u, step: 2 }, { ...v, offset: 1, step: 2 }];
-    recolorBytes(matrix, inTurn, planes[u.plane], planes[v.plane]);
+    const chroma = matrix.slice(1).map((row) => row.slice(1));
+    if (String(chroma) !== String(identity(2))) pictureLoops.api.recolorPair(chroma, planes[u.plane], planes[v.plane]);
   }
 }

@@ -4,6 +4,7 @@ import { Compositor, VideoMixer } from './compositor.ts';
 import { Deinterlace } from './deinterlace.ts';
 import { Gamma } from './gamma.ts';
 import { GdkPixbufOverlay } from './gdkpixbufoverlay.ts';
+import { ImageFreeze } from './imagefreeze.ts';
 import { VideoBalance } from './videobalance.ts';
 import { VideoBox } from './videobox.ts';
 import { VideoConvert, VideoConvertScale, VideoScale } from './videoconvertscale.ts';
@@ -25,6 +26,7 @@ export const video = definePlugin({
     Deinterlace,
     Gamma,
     GdkPixbufOverlay,
+    ImageFreeze,
     VideoBalance,
     VideoBox,
     VideoCrop,
