@@ -8,7 +8,8 @@ function distance(a: v128, b: v128): v128 {
 }
 
 export function mean(to: usize, bytes: i32, above: usize, below: usize): void {
-  for (let x = 0; x < bytes; x += 16) storeUpTo(to + x, i8x16.avgr_u(v128.load(above + x), v128.load(below + x)), bytes - x);
+  if (above == below) memory.copy(to, above, bytes);
+  else for (let x = 0; x < bytes; x += 16) storeUpTo(to + x, i8x16.avgr_u(v128.load(above + x), v128.load(below + x)), bytes - x);
 }
 
 @inline

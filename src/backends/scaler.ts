@@ -19,6 +19,8 @@ export interface ScalerSettings {
   dither: 'none' | 'ordered' | 'diffused';
   /** Zero is one for each core. */
   threads: number;
+  /** Whether the result is for kernels to draw, rather than for whatever comes downstream. */
+  isDrawn?: boolean;
 }
 
 /** Converts pictures of one format and size to another. One call is in flight at a time. */

@@ -1,5 +1,5 @@
-import type { MaybePromise, MediaBuffer } from '../../core/index.ts';
-import { copyPlanes, PictureMemory, type Plane } from '../../media/index.ts';
+import { after, type MaybePromise, type MediaBuffer } from '../../core/index.ts';
+import { copyPlanes, PictureMemory, type Plane, VideoInfo } from '../../media/index.ts';
 import type { Scaler, ScalerSettings, ScalerSide } from '../scaler.ts';
 import { av, check, type NativeFrame } from './library.ts';
 import { bufferOfFrame, describeFrame, frameOfBuffer, planesOf } from './pictures.ts';
@@ -96,5 +96,49 @@ class FrameScaler implements Scaler {
   }
 }
 
+/**
+ * The pairs of formats for which swscale, when the size stays, has a short cut that spoils the last column or row, with
+ * the sizes at which it does.
+ */
+const FAULTY_PAIRS: readonly [from: RegExp, to: RegExp, when: 'always' | 'odd'][] = [
+  [/^P010/, /^NV12$/, 'always'],
+  [/^(I420|YV12|A420)/, /^P010/, 'odd'],
+  [/^(I420|YV12|YUY2|UYVY|NV24)$/, /^(I420|YV12|A420)$/, 'odd'],
+  [/^Y42B$/, /^(YUY2|UYVY)$/, 'odd'],
+  [/^A420$/, /RGB|BGR/, 'odd'],
+  [/^(I420|YV12|A420|NV12|NV21|P010)/, /^RGBA64/, 'odd'],
+];
+
+/** A format to go by way of, for a conversion that swscale gets wrong in one step. */
+function detourOf({ input, output: { info } }: ScalerSettings): ScalerSide | undefined {
+  const { format, width, height, caps } = input.info;
+  if (width !== info.width || height !== info.height || format === info.format) return undefined;
+  const isOdd = (width % 2) + (height % 2) > 0;
+  const isFaulty = FAULTY_PAIRS.some(
+    ([from, to, when]) => (isOdd || when === 'always') && from.test(format.name) && to.test(info.format.name),
+  );
+  if (!isFaulty) return undefined;
+  return { ...input, info: new VideoInfo(caps.with({ format: format.hasAlpha ? 'A444_10LE' : 'Y444_16LE' })) };
+}
+
 /** Opens a scaler on swscale. */
-export const open = (settings: ScalerSettings): Scaler => new FrameScaler(settings);
+export function open(settings: ScalerSettings): Scaler {
+  const detour = detourOf(settings);
+  if (!detour) return new FrameScaler(settings);
+  const [first, second] = [{ output: detour }, { input: detour }].map(
+    (side) => new FrameScaler({ ...settings, ...side }),
+  );
+  return {
+    scale: (buffer) =>
+      after(first.scale(buffer), (between) =>
+        after(second.scale(between), (result) => {
+          between.release();
+          return result;
+        }),
+      ),
+    close() {
+      first.close();
+      second.close();
+    },
+  };
+}

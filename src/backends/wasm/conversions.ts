@@ -1,5 +1,12 @@
 // The conversions that kernels do faster than swscale. Each function gives nothing for formats that it does not know.
-import { type Component, type Plane, type VideoFormatInfo, type VideoInfo, yuvCoding } from '../../media/index.ts';
+import {
+  type Component,
+  copyPlanes,
+  type Plane,
+  type VideoFormatInfo,
+  type VideoInfo,
+  yuvCoding,
+} from '../../media/index.ts';
 import type { ScalerSide } from '../scaler.ts';
 import { convertKernel } from './convert-kernel.ts';
 import { type Filter, PlaneResampler, type Run } from './plane-resampler.ts';
@@ -45,6 +52,13 @@ export function resizing(input: VideoInfo, output: VideoInfo, filter: Filter): C
   return (from, to) => {
     for (let i = 0; i < resamplers.length; i++) resamplers[i].resample(from[i], to[i]);
   };
+}
+
+/** Between formats that differ only in the order of their planes. */
+export function reordering(input: ScalerSide, output: ScalerSide): Conversion | undefined {
+  const names = String([input.info.format.name, output.info.format.name].sort());
+  if (names !== 'I420,YV12' || !keepsCoding(input, output)) return undefined;
+  return ([luma, first, second], to) => copyPlanes([luma, second, first], to);
 }
 
 /** From subsampled YUV to pixels of four bytes. */

@@ -1,8 +1,8 @@
 import type { MaybePromise, MediaBuffer } from '../../core/index.ts';
-import { VideoInfo } from '../../media/index.ts';
+import { PictureMemory, VideoInfo } from '../../media/index.ts';
 import { generalScalers, type Scaler, type ScalerSettings } from '../scaler.ts';
 import { kernelPool } from './arena.ts';
-import { type Conversion, packing, resizing, subsampling } from './conversions.ts';
+import { type Conversion, packing, reordering, resizing, subsampling } from './conversions.ts';
 
 type Step = (buffer: MediaBuffer) => MediaBuffer;
 
@@ -22,7 +22,9 @@ function plan({ input, output, kernel, threads }: ScalerSettings): Step | undefi
   const { width, height } = output.info;
   const sized = { ...input, info: new VideoInfo(input.info.caps.with({ width, height })) };
   const keepsFormat = input.info.format === output.info.format && from.matrix === to.matrix && from.range === to.range;
-  const reformatting = keepsFormat ? undefined : (packing(sized, output) ?? subsampling(sized, output));
+  const reformatting = keepsFormat
+    ? undefined
+    : (packing(sized, output) ?? subsampling(sized, output) ?? reordering(sized, output));
   const reformat = reformatting && stepOf(reformatting, sized.info, output.info);
   if (width === input.info.width && height === input.info.height) return reformat;
   if (!(keepsFormat || reformat) || (kernel !== 'nearest' && kernel !== 'area' && kernel !== 'bilinear'))
@@ -38,11 +40,36 @@ function plan({ input, output, kernel, threads }: ScalerSettings): Step | undefi
   };
 }
 
+/** Plans at the first picture. A decoder's pictures stay with the general back end, which needs no copy in or out. */
+class KernelScaler implements Scaler {
+  readonly #settings: ScalerSettings;
+  #step: Step | undefined;
+  #general: Scaler | undefined;
+
+  constructor(settings: ScalerSettings) {
+    this.#settings = settings;
+  }
+
+  scale(buffer: MediaBuffer): MaybePromise<MediaBuffer> {
+    if (this.#general) return this.#general.scale(buffer);
+    const { memory } = buffer;
+    const staysNative = memory instanceof PictureMemory && memory.isNative && !this.#settings.isDrawn;
+    if (!staysNative) this.#step ??= plan(this.#settings);
+    return this.#step ? this.#step(buffer) : this.#openGeneral(buffer);
+  }
+
+  close(): void {
+    this.#general?.close();
+  }
+
+  async #openGeneral(buffer: MediaBuffer): Promise<MediaBuffer> {
+    this.#general = await (await generalScalers.load()).open(this.#settings);
+    return this.#general.scale(buffer);
+  }
+}
+
 /** Where kernels read pictures with no copy. */
 export const pool = kernelPool;
 
-/** Opens a scaler on kernels, or on the general back end for what they do not do. */
-export function open(settings: ScalerSettings): MaybePromise<Scaler> {
-  const scale = plan(settings);
-  return scale ? { scale, close() {} } : generalScalers.load().then((general) => general.open(settings));
-}
+/** Opens a scaler on kernels, and on the general back end for what they do not do. */
+export const open = (settings: ScalerSettings): Scaler => new KernelScaler(settings);

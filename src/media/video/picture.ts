@@ -54,6 +54,11 @@ export class PictureMemory extends Memory {
     return this.#layout.size;
   }
 
+  /** Whether a native library holds the picture, so that its own routines reach it faster than any other. */
+  get isNative(): boolean {
+    return false;
+  }
+
   override get isForeign(): boolean {
     return true;
   }

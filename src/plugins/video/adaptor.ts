@@ -20,6 +20,7 @@ export class Adaptor {
       kernel: 'area',
       dither: 'ordered',
       threads: 1,
+      isDrawn: true,
     };
   }
 

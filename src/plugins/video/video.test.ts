@@ -65,6 +65,23 @@ describe('videoconvert and videoscale', () => {
     },
   );
 
+  test.each([
+    ['I420', 'YV12'],
+    ['I420', 'P010_10LE'],
+    ['NV12', 'RGBA64_LE'],
+    ['YUY2', 'I420'],
+    ['Y42B', 'UYVY'],
+    ['NV24', 'I420'],
+    ['A420', 'xRGB'],
+    ['P010_10LE', 'NV12'],
+  ])('%s to %s keeps the last column and row of an odd size', async (from, to) => {
+    for (const size of ['width=33,height=17', 'width=33,height=18']) {
+      const there = `video/x-raw,format=${from},${size} ! videoconvert ! video/x-raw,format=${to}`;
+      const { data } = await picture(`${orange} ! ${there} ! videoconvert ! video/x-raw,format=RGB`);
+      expect(worstError(data, [0xe0, 0x80, 0x20])).toBeLessThan(5);
+    }
+  });
+
   test.each(['bt601', 'bt709', 'bt2020', '1:4:0:0', '1:3:5:1'])('follows the colorimetry %s', async (colorimetry) => {
     const coded = `video/x-raw,format=I420,width=16,height=16,colorimetry=${colorimetry}`;
     for (const between of ['', 'videoconvert ! video/x-raw,colorimetry=bt709 !']) {

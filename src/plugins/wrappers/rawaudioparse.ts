@@ -29,7 +29,12 @@ export class RawAudioParse extends Demuxer.define({
   srcCaps: `${rawAudioCaps()}; audio/x-alaw; audio/x-mulaw`,
   props: {
     format: prop.enum({ values: ['pcm', 'mulaw', 'alaw'], default: 'pcm', doc: 'How the sound is coded' }),
-    pcmFormat: prop.enum({ values: PCM_FORMATS, default: 's16', doc: 'The sample format, for PCM' }),
+    pcmFormat: prop.enum({
+      values: PCM_FORMATS,
+      unbuilt: { unknown: 0, encoded: 1 },
+      default: 's16',
+      doc: 'The sample format, for PCM',
+    }),
     sampleRate: prop.int({ min: 1, default: 44100, doc: 'Samples per second' }),
     numChannels: prop.int({ min: 1, default: 2, doc: 'How many channels are interleaved' }),
     useSinkCaps: prop.boolean({

@@ -20,6 +20,21 @@ const FORMATS = {
   },
 };
 
+/** The rest of GStreamer's formats. */
+const OTHER_FORMATS = {
+  ...{ unknown: 0, encoded: 1, v210: 21, v216: 22, v308: 28, uyvp: 33, rgb8p: 35, yuv9: 36, yvu9: 37, iyu1: 38 },
+  ...{ argb64: 39, ayuv64: 40, r210: 41, 'i420-10be': 42, 'i422-10be': 44, 'y444-10be': 46, 'gbr-10be': 49 },
+  ...{ 'nv12-64z32': 53, 'a420-10be': 54, 'a420-10le': 55, 'a422-10be': 56, 'a422-10le': 57, 'a444-10be': 58 },
+  ...{ nv61: 60, 'p010-10be': 61, iyu2: 63, vyuy: 64, 'gbra-10be': 66, 'gbra-10le': 67, 'gbr-12be': 68 },
+  ...{ 'gbr-12le': 69, 'gbra-12be': 70, 'gbra-12le': 71, 'i420-12be': 72, 'i422-12be': 74, 'y444-12be': 76 },
+  ...{ 'gray10-le32': 78, 'nv12-10le32': 79, 'nv16-10le32': 80, 'nv12-10le40': 81, y210: 82, y410: 83 },
+  ...{ 'bgr10a2-le': 85, 'rgb10a2-le': 86, 'y444-16be': 87, 'p016-be': 89, 'p016-le': 90, 'p012-be': 91 },
+  ...{ 'p012-le': 92, 'y212-be': 93, 'y212-le': 94, 'y412-be': 95, 'y412-le': 96, 'nv12-4l4': 97 },
+  ...{ 'nv12-32l32': 98, rgbp: 99, bgrp: 100, av12: 101, 'argb64-le': 102, 'argb64-be': 103, 'bgra64-le': 106 },
+  ...{ 'bgra64-be': 107, 'abgr64-le': 108, 'abgr64-be': 109, 'nv12-16l32s': 110, 'nv12-8l128': 111 },
+  ...{ 'nv12-10be-8l128': 112 },
+};
+
 function acceptByteCounts(given: unknown): readonly number[] {
   const value = typeof given === 'string' ? parseValue(given) : given;
   const counts = Array.isArray(value) ? value.map(Number) : [Number.NaN];
@@ -39,7 +54,7 @@ export class RawVideoParse extends Demuxer.define({
   props: {
     width: prop.int({ min: 0, default: 320, doc: 'The width of a picture, in pixels' }),
     height: prop.int({ min: 0, default: 240, doc: 'The height of a picture, in pixels' }),
-    format: prop.enum({ values: FORMATS, default: 'i420', doc: 'The pixel format' }),
+    format: prop.enum({ values: FORMATS, unbuilt: OTHER_FORMATS, default: 'i420', doc: 'The pixel format' }),
     framerate: prop.fraction({ default: new Fraction(25), doc: 'Pictures per second' }),
     pixelAspectRatio: prop.fraction({ min: 0.01, max: 100, default: new Fraction(1), doc: 'The shape of a pixel' }),
     interlaced: prop.boolean({ default: false, doc: 'Whether each picture is two fields' }),
