@@ -7,7 +7,7 @@ import {
   type VideoFormat,
   type VideoInfo,
 } from '../../media/index.ts';
-import { asBuffer, av, check, type NativeFrame } from './library.ts';
+import { av, check, type NativeFrame } from './library.ts';
 
 /** FFmpeg's name for each pixel format. YV12 is I420 with two planes swapped. */
 const PIXEL_FORMATS: Record<VideoFormat, string> = {
@@ -136,10 +136,6 @@ export function frameOfBuffer(buffer: MediaBuffer, info: VideoInfo): NativeFrame
   describeFrame(frame, info);
   if (memory instanceof FrameMemory) return frame;
   check(frame.getBuffer(0), 'failed', 'cannot allocate a picture');
-  const { layout, packedLayout, format } = info;
-  const isPacked = !(memory instanceof PictureMemory) && layout.size === packedLayout.size && format.name !== 'YV12';
-  // FFmpeg's own copy needs no views of the planes.
-  if (isPacked) check(frame.fromBuffer(asBuffer(buffer.data)), 'failed', 'cannot copy a picture');
-  else copyPlanes(planes, planesOf(frame, info));
+  copyPlanes(planes, planesOf(frame, info));
   return frame;
 }
