@@ -14,6 +14,7 @@ import { threading } from '../../plugins/threads/index.ts';
 import { video } from '../../plugins/video/index.ts';
 import { wrappers } from '../../plugins/wrappers/index.ts';
 import { provideCodedBackends } from './coded-backends.ts';
+import { provideEffectBackends } from './effect-backends.ts';
 import { provideRawBackends } from './raw-backends.ts';
 
 /** The longest delay that a timer takes, in milliseconds. A clock that wakes early sets its timer again. */
@@ -44,6 +45,7 @@ host.setTimer = (callback, delay, background) => {
 setDebugLevels(process.env.GST_DEBUG ?? '');
 provideCodedBackends();
 provideRawBackends();
+provideEffectBackends();
 threads.provide(async () => (await import('../../backends/node-threads.ts')).nodeThreads);
 registry.parseElement = (description) => parseElement(description, registry);
 for (const plugin of builtIns) registry.use(plugin);

@@ -27,7 +27,7 @@ export const NUMERIC_AUDIO_FORMATS: readonly AudioFormat[] = [
 ];
 
 /** The greatest value of a sample: 1 for floats, 32767 for 16 bits. */
-export const peakOf = ({ kind, depth }: AudioFormatInfo): number => (kind === 'float' ? 1 : 2 ** (depth - 1) - 1);
+export const peakOf = ({ kind, depth }: AudioFormatInfo): number => (kind === 'float' ? 1 : 0x7fffffff >> (32 - depth));
 
 /** Bytes as samples: a view where the format and the alignment allow one, and otherwise a copy. */
 export function readSamples(bytes: Uint8Array, format: AudioFormatInfo): Samples {

@@ -22,9 +22,8 @@ import {
   usualChannelMask,
 } from '../../media/index.ts';
 import { DITHERS, Dither, SHAPINGS } from './dither.ts';
+import { type Matrix, remix } from './remix.ts';
 import { Scratch } from './scratch.ts';
-
-type Matrix = readonly (readonly number[])[];
 
 interface Conversion {
   input: AudioInfo;
@@ -49,21 +48,6 @@ function lossOf(from: AudioFormatInfo, to: AudioFormatInfo): number {
   const bits = to.depth < from.depth ? 1000 + 10 * (from.depth - to.depth) : 10 * (to.depth - from.depth);
   const kind = to.kind === from.kind ? 0 : to.kind === 'unsigned' ? 4 : 2;
   return bits + kind + Number(to.isBigEndian !== from.isBigEndian) + Math.abs(to.bytes - from.bytes) / 10;
-}
-
-function mix(from: Float64Array, to: Float64Array, frames: number, { input, output, matrix = [] }: Conversion): void {
-  const inStep = input.isPlanar ? 1 : input.channels;
-  const outStep = output.isPlanar ? 1 : output.channels;
-  to.fill(0);
-  for (let row = 0; row < output.channels; row++) {
-    for (let column = 0; column < input.channels; column++) {
-      const gain = matrix[row][column];
-      if (gain === 0) continue;
-      let source = input.isPlanar ? column * frames : column;
-      let target = output.isPlanar ? row * frames : row;
-      for (let i = 0; i < frames; i++, source += inStep, target += outStep) to[target] += gain * from[source];
-    }
-  }
 }
 
 /** Converts between sample formats, layouts and sets of channels. */
@@ -158,13 +142,12 @@ export class AudioConvert extends Transform.define({
   }
 
   protected override transform(buffer: MediaBuffer): Transformed {
-    const conversion = this.#conversion as Conversion;
-    const { input, output, matrix, dither } = conversion;
+    const { input, output, matrix, dither } = this.#conversion as Conversion;
     const frames = input.framesIn(buffer);
     const unpacked = this.#unpacked.take(frames * input.channels);
     unpackSamples(buffer.data, input.format, unpacked);
     const samples = matrix ? this.#mixed.take(frames * output.channels) : unpacked;
-    if (matrix) mix(unpacked, samples, frames, conversion);
+    if (matrix) remix(unpacked, input, samples, output, matrix);
     if (!(buffer.flags & BufferFlag.gap)) dither?.apply(samples, output.isPlanar);
     const converted = this.pool.acquire(frames * output.bytesPerFrame).assign(buffer);
     packSamples(samples, output.format, converted.data);

@@ -15,6 +15,24 @@ import { Oscillator, WAVES } from './waves.ts';
 
 const level = { min: 0, max: 1, controllable: true };
 
+// The two commonest formats are written in one pass. Only Gaussian noise can pass full scale.
+const toShort = (sample: number): number => {
+  const value = (sample * 32767) | 0;
+  return value > 32767 ? 32767 : value < -32768 ? -32768 : value;
+};
+
+function writeMono(mono: Float64Array, bytes: Uint8Array): void {
+  const { length } = mono;
+  const samples = new Int16Array(bytes.buffer, bytes.byteOffset, length);
+  for (let i = 0; i < length; i++) samples[i] = toShort(mono[i]);
+}
+
+function writeStereo(mono: Float64Array, bytes: Uint8Array): void {
+  const { length } = mono;
+  const frames = new Int32Array(bytes.buffer, bytes.byteOffset, length);
+  for (let i = 0; i < length; i++) frames[i] = Math.imul(toShort(mono[i]) & 0xffff, 0x10001);
+}
+
 /** Makes test tones and noises. */
 export class AudioTestSrc extends Source.define({
   name: 'audiotestsrc',
@@ -146,6 +164,10 @@ export class AudioTestSrc extends Source.define({
 
   /** Integers are cut toward zero, which gives GStreamer's samples exactly. */
   #write(mono: Float64Array, { format, channels, isPlanar }: AudioInfo, bytes: Uint8Array): void {
+    if (format.name === 'S16LE' && channels <= 2 && !isPlanar && bytes.byteOffset % 4 === 0) {
+      (channels === 1 ? writeMono : writeStereo)(mono, bytes);
+      return;
+    }
     const frames = mono.length;
     const peak = peakOf(format);
     const unit = 1 / (peak + 1);

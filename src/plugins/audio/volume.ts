@@ -2,6 +2,21 @@ import { type AudioBlock, AudioFilter } from '../../base/index.ts';
 import { BufferFlag, prop, SECOND } from '../../core/index.ts';
 
 const MAX_VOLUME = 10;
+const SHORT_BITS = 11;
+const SHORT_UNITY = 1 << SHORT_BITS;
+
+/** Multiplies 16-bit samples by a gain in fixed point. */
+function scaleShorts(samples: Int16Array, gain: number): void {
+  const { length } = samples;
+  if (gain <= SHORT_UNITY) {
+    for (let i = 0; i < length; i++) samples[i] = Math.imul(samples[i], gain) >> SHORT_BITS;
+    return;
+  }
+  for (let i = 0; i < length; i++) {
+    const value = Math.imul(samples[i], gain) >> SHORT_BITS;
+    samples[i] = value > 32767 ? 32767 : value < -32768 ? -32768 : value;
+  }
+}
 
 /** Makes sound louder or softer. */
 export class Volume extends AudioFilter.define({
@@ -34,6 +49,8 @@ export class Volume extends AudioFilter.define({
       buffer.flags |= BufferFlag.gap;
     } else if (peak === 1) {
       for (let i = 0; i < samples.length; i++) samples[i] *= volume;
+    } else if (samples instanceof Int16Array && volume * SHORT_UNITY >= 1) {
+      scaleShorts(samples, Math.floor(volume * SHORT_UNITY));
     } else {
       // GStreamer's gain is in fixed point, with five bits fewer than a sample. Matching it gives the same samples.
       const unity = 2 ** (info.format.depth - 5);

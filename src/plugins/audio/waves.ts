@@ -3,6 +3,7 @@ import { SECOND } from '../../core/index.ts';
 const TURN = 2 * Math.PI;
 const TABLE_SIZE = 1024;
 const PINK_OCTAVES = 12;
+const RUN = 4;
 
 /** What shapes a test signal. */
 export interface WaveSettings {
@@ -23,6 +24,18 @@ export class Oscillator {
   phase = 0;
   /** What a coloured noise remembers. */
   readonly memory = new Float64Array(PINK_OCTAVES);
+  readonly #turns = new Float64Array(2 * RUN);
+  #step = Number.NaN;
+
+  /** The cosine and the sine of one step, of two, and so on for a run. */
+  turnsBy(step: number): Float64Array {
+    for (let k = 0; k < RUN && step !== this.#step; k++) {
+      this.#turns[2 * k] = Math.cos((k + 1) * step);
+      this.#turns[2 * k + 1] = Math.sin((k + 1) * step);
+    }
+    this.#step = step;
+    return this.#turns;
+  }
 }
 
 type Wave = (samples: Float64Array, oscillator: Oscillator, settings: WaveSettings) => void;
@@ -44,20 +57,36 @@ const periodic =
     oscillator.phase = phase;
   };
 
-/** Turns a vector instead of calling `Math.sin`. It starts afresh with each buffer, so no error builds up. */
+/**
+ * Adds angles instead of calling `Math.sin`: a vector turns once for each run of samples, and a table gives the samples
+ * within the run, none of which waits for another. It starts afresh with each buffer, so no error builds up.
+ */
 const sine: Wave = (samples, oscillator, { freq, volume }) => {
   const step = (TURN * freq) / oscillator.rate;
-  const cos = Math.cos(step);
-  const sin = Math.sin(step);
+  const turns = oscillator.turnsBy(step);
+  const { length } = samples;
   let x = volume * Math.cos(oscillator.phase);
   let y = volume * Math.sin(oscillator.phase);
-  for (let i = 0; i < samples.length; i++) {
-    const next = x * cos - y * sin;
-    y = x * sin + y * cos;
+  const c1 = turns[0];
+  const s1 = turns[1];
+  const c2 = turns[2];
+  const s2 = turns[3];
+  const c3 = turns[4];
+  const s3 = turns[5];
+  const c4 = turns[6];
+  const s4 = turns[7];
+  let i = 0;
+  for (; i + RUN <= length; i += RUN) {
+    samples[i] = x * s1 + y * c1;
+    samples[i + 1] = x * s2 + y * c2;
+    samples[i + 2] = x * s3 + y * c3;
+    const next = x * c4 - y * s4;
+    y = x * s4 + y * c4;
     x = next;
-    samples[i] = y;
+    samples[i + 3] = y;
   }
-  oscillator.phase = (oscillator.phase + step * samples.length) % TURN;
+  for (let k = 0; i < length; i++, k += 2) samples[i] = x * turns[k + 1] + y * turns[k];
+  oscillator.phase = (oscillator.phase + step * length) % TURN;
 };
 
 /** Sums one white noise for each octave, each changing half as often as the one before. */
