@@ -5,7 +5,10 @@ import { Kernel } from './kernel.ts';
 
 const LOOPS = { S16LE: 'addShorts', F32LE: 'addFloats', F64LE: 'addDoubles' } as const;
 
-type Loops = Record<(typeof LOOPS)[keyof typeof LOOPS], (sum: number, sound: number, size: number, volume: number) => void>;
+type Loops = Record<
+  (typeof LOOPS)[keyof typeof LOOPS],
+  (sum: number, sound: number, size: number, volume: number) => void
+>;
 
 /** Compiles the loops over samples. */
 export function loadSoundKernels(): SoundKernels {

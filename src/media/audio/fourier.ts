@@ -20,7 +20,8 @@ function butterflies(re: Float64Array, im: Float64Array, cos: Float64Array, sin:
   }
 }
 
-const table = (length: number, entry: (i: number) => number): Float64Array => Float64Array.from({ length }, (_, i) => entry(i));
+const table = (length: number, entry: (i: number) => number): Float64Array =>
+  Float64Array.from({ length }, (_, i) => entry(i));
 
 /** The spectrum of sound under a Hamming window. Bluestein's convolution lets it have any length. */
 export class Fourier {
@@ -39,7 +40,8 @@ export class Fourier {
       table(count, (i) => Math.cos(angle(i))),
       table(count, (i) => Math.sin(angle(i))),
     ];
-    const mirrored = (part: Float64Array): Float64Array => table(size, (i) => (part[Math.min(i, size - i)] ?? 0) / size);
+    const mirrored = (part: Float64Array): Float64Array =>
+      table(size, (i) => (part[Math.min(i, size - i)] ?? 0) / size);
     this.length = length;
     this.re = new Float64Array(size);
     this.im = new Float64Array(size);

@@ -1,8 +1,21 @@
 import { type SumFormat, soundKernels } from '../../backends/sound-kernels.ts';
 import { Aggregator, type AggregatorInput } from '../../base/index.ts';
 import {
-  BufferFlag, BufferPool, type Caps, checkLimit, type DownstreamEvent, explainMismatch, type FlowResult, Fraction,
-  type MaybePromise, type MediaBuffer, type Pad, type PropValues, prop, SECOND, type UpstreamEvent,
+  BufferFlag,
+  BufferPool,
+  type Caps,
+  checkLimit,
+  type DownstreamEvent,
+  explainMismatch,
+  type FlowResult,
+  Fraction,
+  type MaybePromise,
+  type MediaBuffer,
+  type Pad,
+  type PropValues,
+  prop,
+  SECOND,
+  type UpstreamEvent,
 } from '../../core/index.ts';
 import { AudioInfo, packSamples, rawAudioCaps, unpackSamples, usualChannelMask } from '../../media/index.ts';
 import { MixerTrack } from './mixer-track.ts';
@@ -37,10 +50,24 @@ abstract class Mixer extends Aggregator.define({
     },
   },
   props: {
-    outputBufferDuration: prop.uint64({ min: 1, default: SECOND / 100, doc: 'Nanoseconds of sound in each buffer of output' }),
-    outputBufferDurationFraction: prop.fraction({ min: 2 ** -31, default: new Fraction(1, 100), doc: 'The same length, in seconds' }),
-    alignmentThreshold: prop.uint64({ default: 40e6, doc: "Nanoseconds by which an input's times may stray from its count of samples" }),
-    discontWait: prop.uint64({ default: SECOND, doc: 'Nanoseconds for which they must stray before the input is moved' }),
+    outputBufferDuration: prop.uint64({
+      min: 1,
+      default: SECOND / 100,
+      doc: 'Nanoseconds of sound in each buffer of output',
+    }),
+    outputBufferDurationFraction: prop.fraction({
+      min: 2 ** -31,
+      default: new Fraction(1, 100),
+      doc: 'The same length, in seconds',
+    }),
+    alignmentThreshold: prop.uint64({
+      default: 40e6,
+      doc: "Nanoseconds by which an input's times may stray from its count of samples",
+    }),
+    discontWait: prop.uint64({
+      default: SECOND,
+      doc: 'Nanoseconds for which they must stray before the input is moved',
+    }),
     startTimeSelection: prop.enum({
       values: ['zero', 'first', 'set'],
       default: 'zero',
@@ -81,7 +108,9 @@ abstract class Mixer extends Aggregator.define({
     const { outputBufferDuration, outputBufferDurationFraction } = this.props;
     if (key === 'caps') this.reconfigure();
     if (!key.startsWith('outputBufferDuration')) return;
-    this.#blockDuration = key.endsWith('Fraction') ? Math.ceil(Number(outputBufferDurationFraction) * SECOND) : outputBufferDuration;
+    this.#blockDuration = key.endsWith('Fraction')
+      ? Math.ceil(Number(outputBufferDurationFraction) * SECOND)
+      : outputBufferDuration;
     this.post({ type: 'latency' });
   }
 
@@ -112,14 +141,17 @@ abstract class Mixer extends Aggregator.define({
 
   protected override onInputEvent(input: AggregatorInput, event: DownstreamEvent): void {
     if (event.type === 'segment') this.#tracks.get(input)?.resync();
-    if (event.type === 'caps' && event.caps.get('rate') !== this.#formats?.sum.rate) this.srcPad.needsReconfigure = true;
+    if (event.type === 'caps' && event.caps.get('rate') !== this.#formats?.sum.rate)
+      this.srcPad.needsReconfigure = true;
   }
 
   /** An input is offered the format of the output first, so that nothing need be converted. */
   protected override queryCaps(pad: Pad): Caps {
     if (pad === this.srcPad) return pad.template.caps;
     const settled = this.sinkPads.find((other) => other !== pad && other.caps)?.caps;
-    const allowed = settled ? this.allowed.intersect(pad.template.caps.with(settled.structure.pick('rate'))) : this.allowed;
+    const allowed = settled
+      ? this.allowed.intersect(pad.template.caps.with(settled.structure.pick('rate')))
+      : this.allowed;
     const best = settled?.canIntersect(allowed) ? settled.merge(allowed) : allowed;
     return best.merge(allowed.without('format', 'channels', 'channel-mask')).intersect(pad.template.caps);
   }
@@ -161,10 +193,16 @@ abstract class Mixer extends Aggregator.define({
     if (options.isEmpty) throw explainMismatch('not-negotiated', pad, pad.peer ?? pad, possible);
     const old = this.#formats?.output;
     const model = old?.caps.structure ?? first;
-    const fixed = options.fixate({ format: 'S16LE', rate: 44100, channels: 2, ...model?.pick('format', 'rate', 'channels') });
+    const fixed = options.fixate({
+      format: 'S16LE',
+      rate: 44100,
+      channels: 2,
+      ...model?.pick('format', 'rate', 'channels'),
+    });
     const channels = fixed.structure.number('channels') ?? 1;
     const kept = channels === model?.number('channels') ? model.fields.get('channel-mask') : undefined;
-    const mask = fixed.structure.fields.get('channel-mask') ?? kept ?? (channels > 1 ? usualChannelMask(channels) : undefined);
+    const mask =
+      fixed.structure.fields.get('channel-mask') ?? kept ?? (channels > 1 ? usualChannelMask(channels) : undefined);
     const output = new AudioInfo(fixed.with({ 'channel-mask': mask }));
     pad.needsReconfigure = false;
     if (old?.caps.equals(output.caps)) return 'ok';
@@ -243,14 +281,16 @@ abstract class Mixer extends Aggregator.define({
 export class AudioMixer extends Mixer.define({
   name: 'audiomixer',
   summary: 'Mixes sounds by running time',
-  example: 'audiomixer name=m sink_1::volume=0.2 ! fakesink audiotestsrc num-buffers=20 volume=0.5 ! m. audiotestsrc num-buffers=20 freq=660 ! m.',
+  example:
+    'audiomixer name=m sink_1::volume=0.2 ! fakesink audiotestsrc num-buffers=20 volume=0.5 ! m. audiotestsrc num-buffers=20 freq=660 ! m.',
 }) {}
 
 /** The older name of the mixer, which can be told its format. */
 export class Adder extends Mixer.define({
   name: 'adder',
   summary: 'Mixes sounds, in a format that can be given',
-  example: 'adder name=m ! fakesink audiotestsrc num-buffers=20 volume=0.4 ! m. audiotestsrc num-buffers=20 volume=0.4 freq=660 ! m.',
+  example:
+    'adder name=m ! fakesink audiotestsrc num-buffers=20 volume=0.4 ! m. audiotestsrc num-buffers=20 volume=0.4 freq=660 ! m.',
   props: { caps: prop.caps({ doc: 'The formats that the output may have' }) },
 }) {
   protected override get allowed(): Caps {

@@ -1,5 +1,16 @@
 import { Transform, type Transformed } from '../../base/index.ts';
-import { after, BufferFlag, type Caps, type DownstreamEvent, type FlowResult, ifOk, type MaybePromise, type MediaBuffer, type Pad, prop } from '../../core/index.ts';
+import {
+  after,
+  BufferFlag,
+  type Caps,
+  type DownstreamEvent,
+  type FlowResult,
+  ifOk,
+  type MaybePromise,
+  type MediaBuffer,
+  type Pad,
+  prop,
+} from '../../core/index.ts';
 import { AudioInfo, packSamples, rawAudioCaps } from '../../media/index.ts';
 
 const counter = (doc: string) => prop.uint64({ default: 0, readonly: true, doc });
@@ -17,8 +28,14 @@ export class AudioRate extends Transform.define({
     add: counter('How many frames of silence were put in'),
     drop: counter('How many frames were left out'),
     silent: prop.boolean({ default: true, doc: 'Whether add and drop change with no notice to listeners' }),
-    skipToFirst: prop.boolean({ default: false, doc: 'Whether output starts with the first buffer, and not with the segment' }),
-    tolerance: prop.uint64({ default: 40e6, doc: 'Nanoseconds by which a time may be off before samples are added or dropped' }),
+    skipToFirst: prop.boolean({
+      default: false,
+      doc: 'Whether output starts with the first buffer, and not with the segment',
+    }),
+    tolerance: prop.uint64({
+      default: 40e6,
+      doc: 'Nanoseconds by which a time may be off before samples are added or dropped',
+    }),
   },
 }) {
   #info: AudioInfo | undefined = undefined;
@@ -43,7 +60,8 @@ export class AudioRate extends Transform.define({
     if (!info || pad.segment.rate < 0) return super.onEvent(event, pad);
     if (event.type === 'gap') return this.#fill(info, event.pts, info.frameAt(event.pts + (event.duration ?? 0)));
     const { stop, format } = pad.segment;
-    if (event.type !== 'eos' || stop === undefined || format !== 'time' || this.#next === undefined) return super.onEvent(event, pad);
+    if (event.type !== 'eos' || stop === undefined || format !== 'time' || this.#next === undefined)
+      return super.onEvent(event, pad);
     return after(this.#fill(info, stop, info.frameAt(stop)), () => super.onEvent(event, pad));
   }
 

@@ -18,7 +18,7 @@ const level = { min: 0, max: 1, controllable: true };
 // The two commonest formats are written in one pass. Only Gaussian noise can pass full scale.
 const toShort = (sample: number): number => {
   const value = (sample * 32767) | 0;
-  return value > 32767 ? 32767 : value < -32768 ? -32768 : value;
+  return Math.min(32767, Math.max(-32768, value));
 };
 
 function writeMono(mono: Float64Array, bytes: Uint8Array): void {

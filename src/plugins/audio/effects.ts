@@ -1,5 +1,15 @@
 import { type AudioBlock, AudioFilter, Transform } from '../../base/index.ts';
-import { BufferFlag, type Caps, checkLimit, type MediaBuffer, type PadDirection, prop, SECOND, scale, ValueRange } from '../../core/index.ts';
+import {
+  BufferFlag,
+  type Caps,
+  checkLimit,
+  type MediaBuffer,
+  type PadDirection,
+  prop,
+  SECOND,
+  scale,
+  ValueRange,
+} from '../../core/index.ts';
 import { AudioInfo, rawAudioCaps, readSamples, writeSamples } from '../../media/index.ts';
 
 const share = { min: 0, max: 1, default: 0, controllable: true };
@@ -71,11 +81,19 @@ export class AudioEcho extends AudioFilter.define({
   caps: rawAudioCaps(['F32LE', 'F64LE']),
   props: {
     delay: prop.uint64({ min: 1, default: 1, controllable: true, doc: 'Nanoseconds from a sound to its echo' }),
-    maxDelay: prop.uint64({ min: 1, default: 1, doc: 'Nanoseconds of sound to remember, so that the delay can grow with no break' }),
+    maxDelay: prop.uint64({
+      min: 1,
+      default: 1,
+      doc: 'Nanoseconds of sound to remember, so that the delay can grow with no break',
+    }),
     intensity: prop.number({ ...share, doc: 'How loud the echo is' }),
     feedback: prop.number({ ...share, doc: 'How much of the echo is echoed again' }),
     surroundDelay: prop.boolean({ default: false, doc: 'Whether the surround channels are delayed instead of echoed' }),
-    surroundMask: prop.uint64({ min: 1, default: 2 ** 64, doc: 'A bit for each surround channel; by default, all but the first two' }),
+    surroundMask: prop.uint64({
+      min: 1,
+      default: 2 ** 64,
+      doc: 'A bit for each surround channel; by default, all but the first two',
+    }),
   },
 }) {
   #past = new Float64Array(0);
@@ -164,9 +182,10 @@ export class AudioPanorama extends Transform.define({
     const { panorama, method } = this.props;
     const [toLeft, toRight] = [Math.max(0, -panorama), Math.max(0, panorama)];
     const moved = method === 'simple' ? 0 : 1;
-    const [ll, rl, lr, rr] = moved && channels === 1
-      ? [(1 - panorama) / 2, 0, 0, (1 + panorama) / 2]
-      : [1 - toRight, moved * toLeft, moved * toRight, 1 - toLeft];
+    const [ll, rl, lr, rr] =
+      moved && channels === 1
+        ? [(1 - panorama) / 2, 0, 0, (1 + panorama) / 2]
+        : [1 - toRight, moved * toLeft, moved * toRight, 1 - toLeft];
     const output = this.pool.acquire(info.framesIn(buffer) * 2 * format.bytes).assign(buffer);
     const [from, to] = [readSamples(buffer.data, format), readSamples(output.data, format)];
     const high = format.kind === 'float' ? Number.POSITIVE_INFINITY : 32767;

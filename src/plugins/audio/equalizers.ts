@@ -20,7 +20,13 @@ function design(index: number, count: number, decibels: number, rate: number): B
   const alpha = Math.tan(Math.min(Math.PI - 1e-8, (2 * Math.PI * width) / rate) / 2);
   if (index > 0 && index < count - 1) {
     const norm = 1 + alpha / gain;
-    return [(1 + alpha * gain) / norm, (-2 * cos) / norm, (1 - alpha * gain) / norm, (2 * cos) / norm, (alpha / gain - 1) / norm];
+    return [
+      (1 + alpha * gain) / norm,
+      (-2 * cos) / norm,
+      (1 - alpha * gain) / norm,
+      (2 * cos) / norm,
+      (alpha / gain - 1) / norm,
+    ];
   }
   const side = index === 0 ? 1 : -1;
   const [less, more, slope, turn] = [gain - 1, gain + 1, 2 * Math.sqrt(gain) * alpha, side * cos];
@@ -35,7 +41,13 @@ function design(index: number, count: number, decibels: number, rate: number): B
 }
 
 /** Filters one channel in place. `history` holds its last two inputs and outputs. */
-function runBiquad(sound: Float64Array, first: number, step: number, [a0, a1, a2, b1, b2]: Biquad, history: Float64Array): void {
+function runBiquad(
+  sound: Float64Array,
+  first: number,
+  step: number,
+  [a0, a1, a2, b1, b2]: Biquad,
+  history: Float64Array,
+): void {
   let [x1, x2, y1, y2] = [history[0], history[1], history[2], history[3]];
   for (let i = first; i < sound.length; i += step) {
     const y = a0 * sound[i] + a1 * x1 + a2 * x2 + b2 * y2 + b1 * y1;
@@ -51,8 +63,17 @@ function runBiquad(sound: Float64Array, first: number, step: number, [a0, a1, a2
 
 function bandProps<N extends number>(indexes: readonly N[]): Record<`band${N}`, Prop<number>> {
   const declare = (index: N): Prop<number> =>
-    prop.number({ min: -24, max: 12, default: 0, controllable: true, doc: `Decibels of gain around ${Math.floor(bandOf(index, indexes.length).centre)} Hz` });
-  return Object.fromEntries(indexes.map((index) => [`band${index}`, declare(index)])) as Record<`band${N}`, Prop<number>>;
+    prop.number({
+      min: -24,
+      max: 12,
+      default: 0,
+      controllable: true,
+      doc: `Decibels of gain around ${Math.floor(bandOf(index, indexes.length).centre)} Hz`,
+    });
+  return Object.fromEntries(indexes.map((index) => [`band${index}`, declare(index)])) as Record<
+    `band${N}`,
+    Prop<number>
+  >;
 }
 
 abstract class Equalizer extends AudioFilter.define({ caps: rawAudioCaps(['S16LE', 'F32LE', 'F64LE']) }) {
@@ -83,7 +104,9 @@ abstract class Equalizer extends AudioFilter.define({ caps: rawAudioCaps(['S16LE
       }
     }
     if (peak === 1) samples.set(sound);
-    else for (let i = 0; i < sound.length; i++) samples[i] = Math.max(-peak - 1, Math.min(peak, Math.floor(sound[i] + 1e-6)));
+    else
+      for (let i = 0; i < sound.length; i++)
+        samples[i] = Math.max(-peak - 1, Math.min(peak, Math.floor(sound[i] + 1e-6)));
     buffer.flags &= ~BufferFlag.gap;
   }
 

@@ -1,9 +1,9 @@
 import { definePlugin, VERSION } from '../../core/index.ts';
 import { AudioConvert } from './audioconvert.ts';
-import { AudioResample } from './audioresample.ts';
-import { AudioTestSrc } from './audiotestsrc.ts';
 import { Adder, AudioMixer } from './audiomixer.ts';
 import { AudioRate } from './audiorate.ts';
+import { AudioResample } from './audioresample.ts';
+import { AudioTestSrc } from './audiotestsrc.ts';
 import { AudioAmplify, AudioEcho, AudioInvert, AudioPanorama } from './effects.ts';
 import { Equalizer3Bands, Equalizer10Bands } from './equalizers.ts';
 import { Deinterleave, Interleave } from './interleave.ts';
@@ -19,5 +19,26 @@ export const audio = definePlugin({
   version: VERSION,
   license: 'MIT',
   description: 'Makes, converts, mixes and measures raw audio',
-  elements: [Adder, AudioAmplify, AudioConvert, AudioEcho, AudioInvert, AudioMixer, AudioPanorama, AudioRate, AudioResample, AudioTestSrc, Deinterleave, Equalizer3Bands, Equalizer10Bands, Interleave, Level, ScaleTempo, SpectraScope, Spectrum, Volume, WaveScope],
+  elements: [
+    Adder,
+    AudioAmplify,
+    AudioConvert,
+    AudioEcho,
+    AudioInvert,
+    AudioMixer,
+    AudioPanorama,
+    AudioRate,
+    AudioResample,
+    AudioTestSrc,
+    Deinterleave,
+    Equalizer3Bands,
+    Equalizer10Bands,
+    Interleave,
+    Level,
+    ScaleTempo,
+    SpectraScope,
+    Spectrum,
+    Volume,
+    WaveScope,
+  ],
 });

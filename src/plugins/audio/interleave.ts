@@ -1,24 +1,57 @@
 import { Aggregator, type AggregatorInput, Outlets } from '../../base/index.ts';
 import {
-  after, BufferPool, Caps, type DownstreamEvent, Element, type FlowResult, joinFlows, type MediaBuffer, MillraceError, type Pad, parseValue, prop, type Wait,
+  after,
+  BufferPool,
+  Caps,
+  type DownstreamEvent,
+  Element,
+  type FlowResult,
+  joinFlows,
+  type MediaBuffer,
+  MillraceError,
+  type Pad,
+  parseValue,
+  prop,
+  type Wait,
 } from '../../core/index.ts';
-import { AudioInfo, CHANNEL_POSITIONS, maskOf, packSamples, positionsOf, rawAudioCaps, usualChannelMask } from '../../media/index.ts';
+import {
+  AudioInfo,
+  CHANNEL_POSITIONS,
+  maskOf,
+  packSamples,
+  positionsOf,
+  rawAudioCaps,
+  usualChannelMask,
+} from '../../media/index.ts';
 
 /** Copies `count` samples of `size` bytes. The steps are in bytes too. */
-function copySamples(from: Uint8Array, fromStep: number, to: Uint8Array, toStep: number, size: number, count: number): void {
+function copySamples(
+  from: Uint8Array,
+  fromStep: number,
+  to: Uint8Array,
+  toStep: number,
+  size: number,
+  count: number,
+): void {
   for (let byte = 0; byte < size; byte++) {
-    for (let i = 0, source = byte, target = byte; i < count; i++, source += fromStep, target += toStep) to[target] = from[source];
+    for (let i = 0, source = byte, target = byte; i < count; i++, source += fromStep, target += toStep)
+      to[target] = from[source];
   }
 }
 
 function acceptPositions(given: unknown): readonly number[] {
   const list = typeof given === 'string' ? parseValue(given) : given;
-  const bitOf = (item: unknown): number => typeof item === 'string' ? (CHANNEL_POSITIONS as readonly string[]).indexOf(item) : Number(item);
+  const bitOf = (item: unknown): number =>
+    typeof item === 'string' ? (CHANNEL_POSITIONS as readonly string[]).indexOf(item) : Number(item);
   const bits = Array.isArray(list) ? list.map(bitOf) : [-1];
   if (bits.every((bit) => bit in CHANNEL_POSITIONS)) return bits;
-  throw new MillraceError('invalid-value', `it takes a position for each input, by number or among ${CHANNEL_POSITIONS.join(', ')}`, {
-    hint: 'for stereo: channel-positions="<FL,FR>"',
-  });
+  throw new MillraceError(
+    'invalid-value',
+    `it takes a position for each input, by number or among ${CHANNEL_POSITIONS.join(', ')}`,
+    {
+      hint: 'for stereo: channel-positions="<FL,FR>"',
+    },
+  );
 }
 
 /** Joins mono streams as the channels of one, sample by sample. */
@@ -40,7 +73,10 @@ export class Interleave extends Aggregator.define({
       accept: acceptPositions,
       doc: 'The loudspeaker of each input, in the order of the pads',
     }),
-    channelPositionsFromInput: prop.boolean({ default: true, doc: "Whether the inputs' channel masks give the positions, while none are set" }),
+    channelPositionsFromInput: prop.boolean({
+      default: true,
+      doc: "Whether the inputs' channel masks give the positions, while none are set",
+    }),
   },
 }) {
   readonly #pool = new BufferPool();
@@ -89,7 +125,14 @@ export class Interleave extends Aggregator.define({
       const used = this.#used.get(buffer) ?? 0;
       this.#next ??= info.frameAt(this.segment.fromRunningTime(input.segment.toRunningTime(buffer.pts) ?? 0));
       if (buffer.size > 0)
-        copySamples(buffer.data.subarray(used), size, output.data.subarray(channel * size), info.bytesPerFrame, size, frames);
+        copySamples(
+          buffer.data.subarray(used),
+          size,
+          output.data.subarray(channel * size),
+          info.bytesPerFrame,
+          size,
+          frames,
+        );
       this.#used.set(buffer, used + frames * size);
       if (left(buffer) === 0) input.pop()?.release();
     }
@@ -104,9 +147,13 @@ export class Interleave extends Aggregator.define({
     const { inputs, props } = this;
     const ordered = inputs.toSorted((a, b) => Number(a.pad.name.slice(5)) - Number(b.pad.name.slice(5)));
     const given = (caps: Caps | undefined): number => Math.log2(Number(caps?.get('channel-mask') ?? 0));
-    const bits = props.channelPositions ?? (props.channelPositionsFromInput ? ordered.map(({ caps }) => given(caps)) : []);
-    const isPlaced = new Set(bits).size === inputs.length && bits.length === inputs.length && bits.every(Number.isInteger);
-    const channels = isPlaced ? ordered.toSorted((a, b) => bits[ordered.indexOf(a)] - bits[ordered.indexOf(b)]) : ordered;
+    const bits =
+      props.channelPositions ?? (props.channelPositionsFromInput ? ordered.map(({ caps }) => given(caps)) : []);
+    const isPlaced =
+      new Set(bits).size === inputs.length && bits.length === inputs.length && bits.every(Number.isInteger);
+    const channels = isPlaced
+      ? ordered.toSorted((a, b) => bits[ordered.indexOf(a)] - bits[ordered.indexOf(b)])
+      : ordered;
     const format = inputs.find(({ caps }) => caps)?.caps?.structure.pick('format', 'rate');
     const open = Caps.of('audio/x-raw', { ...format, layout: 'interleaved', channels: inputs.length });
     // Channels with no places of their own take those that downstream asks for.
@@ -123,10 +170,13 @@ export class Deinterleave extends Element.define({
   name: 'deinterleave',
   klass: 'Filter/Converter/Audio',
   summary: 'Gives each channel a stream of its own',
-  example: 'audiotestsrc num-buffers=20 ! audio/x-raw,channels=2 ! deinterleave name=d d.src_0 ! fakesink d.src_1 ! fakesink',
+  example:
+    'audiotestsrc num-buffers=20 ! audio/x-raw,channels=2 ! deinterleave name=d d.src_0 ! fakesink d.src_1 ! fakesink',
   caps: rawAudioCaps(),
   pads: { sink: { direction: 'sink' }, 'src_%u': { direction: 'src', presence: 'sometimes' } },
-  props: { keepPositions: prop.boolean({ default: false, doc: 'Whether each stream says which loudspeaker it is for' }) },
+  props: {
+    keepPositions: prop.boolean({ default: false, doc: 'Whether each stream says which loudspeaker it is for' }),
+  },
 }) {
   readonly #sinkPad = this.pad('sink');
   readonly #pool = new BufferPool();
@@ -145,7 +195,10 @@ export class Deinterleave extends Element.define({
   protected override queryCaps(pad: Pad): Caps {
     if (pad !== this.#sinkPad) return pad.caps ?? pad.template.caps;
     const own = this.#info ? pad.template.caps.with({ channels: this.#info.channels }) : pad.template.caps;
-    return this.srcPads.reduce((caps, other) => caps.intersect(other.peerCaps().without('channels', 'channel-mask')), own);
+    return this.srcPads.reduce(
+      (caps, other) => caps.intersect(other.peerCaps().without('channels', 'channel-mask')),
+      own,
+    );
   }
 
   protected override onEvent(event: DownstreamEvent): FlowResult {
@@ -176,7 +229,8 @@ export class Deinterleave extends Element.define({
     const hasPads = this.#info !== undefined;
     this.#info = info;
     this.#sinkPad.invalidateCaps();
-    if (hasPads) return joinFlows(this.#outlets.all.map((outlet, i) => outlet.pushEvent({ type: 'caps', caps: capsOf(i) })));
+    if (hasPads)
+      return joinFlows(this.#outlets.all.map((outlet, i) => outlet.pushEvent({ type: 'caps', caps: capsOf(i) })));
     for (let channel = 0; channel < info.channels; channel++) {
       const pad = this.createPad('src_%u');
       for (const event of this.#sinkPad.stickyEvents) {

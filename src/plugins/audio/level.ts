@@ -58,7 +58,8 @@ export class Level extends Meter.define({
       channel.sum += sum;
       channel.peak = Math.max(channel.peak, peak);
       channel.age += info.timeOf(samples.length / channels);
-      if (channel.age > peakTtl) channel.decay = channel.held * 10 ** ((-peakFalloff * (channel.age - peakTtl)) / SECOND / 10);
+      if (channel.age > peakTtl)
+        channel.decay = channel.held * 10 ** ((-peakFalloff * (channel.age - peakTtl)) / SECOND / 10);
       if (peak >= channel.decay) Object.assign(channel, { held: peak, decay: peak, age: 0 });
     }
   }

@@ -1,5 +1,14 @@
 import { Transform } from '../../base/index.ts';
-import { BufferFlag, type Caps, type Fields, type MediaBuffer, prop, SECOND, Structure, TypedNumber } from '../../core/index.ts';
+import {
+  BufferFlag,
+  type Caps,
+  type Fields,
+  type MediaBuffer,
+  prop,
+  SECOND,
+  Structure,
+  TypedNumber,
+} from '../../core/index.ts';
 import { AudioInfo, rawAudioCaps, unpackSamples } from '../../media/index.ts';
 import { Scratch } from './scratch.ts';
 
@@ -64,7 +73,8 @@ export abstract class Meter extends Transform.define({
     const { segment } = this.sinkPad;
     const [start, duration] = [this.#start, this.#info.timeOf(this.#frames)];
     const running = segment.toRunningTime(start);
-    const time = (value: number | undefined): TypedNumber | undefined => value === undefined ? value : new TypedNumber('uint64', value);
+    const time = (value: number | undefined): TypedNumber | undefined =>
+      value === undefined ? value : new TypedNumber('uint64', value);
     const structure = new Structure(this.definition.name, {
       endtime: time(running === undefined ? running : running + duration),
       timestamp: time(start),

@@ -1,5 +1,16 @@
 import { Transform, type Transformed } from '../../base/index.ts';
-import { after, type Caps, type DownstreamEvent, type FlowResult, type MaybePromise, type MediaBuffer, type Pad, prop, type Query, Segment } from '../../core/index.ts';
+import {
+  after,
+  type Caps,
+  type DownstreamEvent,
+  type FlowResult,
+  type MaybePromise,
+  type MediaBuffer,
+  type Pad,
+  prop,
+  type Query,
+  Segment,
+} from '../../core/index.ts';
 import { AudioInfo, packSamples, rawAudioCaps, unpackSamples } from '../../media/index.ts';
 
 /** Sound on its way through. */
@@ -39,7 +50,12 @@ export class ScaleTempo extends Transform.define({
   props: {
     rate: prop.number({ default: 0, readonly: true, doc: 'The speed that it is applying' }),
     stride: prop.uint({ min: 1, max: 5000, default: 30, doc: 'Milliseconds in each piece of output' }),
-    overlap: prop.number({ min: 0, max: 1, default: 0.2, doc: 'The part of a piece that fades in over the one before' }),
+    overlap: prop.number({
+      min: 0,
+      max: 1,
+      default: 0.2,
+      doc: 'The part of a piece that fades in over the one before',
+    }),
     search: prop.uint({ max: 500, default: 14, doc: 'Milliseconds by which a piece may move to fit' }),
   },
 }) {
@@ -75,7 +91,12 @@ export class ScaleTempo extends Transform.define({
       this.#segment = event.segment;
       this.report('rate', rate);
       if (this.isPassthrough) return this.srcPad.pushEvent(event);
-      const fields = { rate: 1, appliedRate: appliedRate * rate, stop: stop && this.#scaled(stop), offset: Math.round(offset / rate) };
+      const fields = {
+        rate: 1,
+        appliedRate: appliedRate * rate,
+        stop: stop && this.#scaled(stop),
+        offset: Math.round(offset / rate),
+      };
       return this.srcPad.pushEvent({ type: 'segment', segment: event.segment.with(fields) });
     });
   }
@@ -130,7 +151,8 @@ export class ScaleTempo extends Transform.define({
       const tail = run.tail?.subarray(0, overlap * channels);
       const piece = sound.subarray(tail?.length ? bestFit(tail, sound, search, channels) * channels : 0);
       run.tail = piece.slice(stride * channels, (stride + overlap) * channels);
-      for (let i = 0; tail && i < tail.length; i++) piece[i] = tail[i] + ((piece[i] - tail[i]) * Math.floor(i / channels)) / overlap;
+      for (let i = 0; tail && i < tail.length; i++)
+        piece[i] = tail[i] + ((piece[i] - tail[i]) * Math.floor(i / channels)) / overlap;
       output.set(piece.subarray(0, stride * channels), made * channels);
     }
     const used = Math.min(run.held.length / channels, Math.floor(run.next) - run.first);

@@ -1,5 +1,19 @@
 import { Transform } from '../../base/index.ts';
-import { Adapter, after, BufferFlag, type Caps, type FlowResult, Fraction, ifOk, type MaybePromise, type MediaBuffer, type Pad, type PadDirection, prop, type Query } from '../../core/index.ts';
+import {
+  Adapter,
+  after,
+  BufferFlag,
+  type Caps,
+  type FlowResult,
+  Fraction,
+  ifOk,
+  type MaybePromise,
+  type MediaBuffer,
+  type Pad,
+  type PadDirection,
+  prop,
+  type Query,
+} from '../../core/index.ts';
 import { Fourier } from '../../media/audio/fourier.ts';
 import { AudioInfo, unpackSamples, VideoInfo } from '../../media/index.ts';
 
@@ -34,7 +48,11 @@ function shade({ pixels, width, height }: Canvas, moves: readonly number[], amou
     for (let x = 0; x < width; x++) {
       const column = x - moves[2 * x < width ? 0 : 1];
       const pixel = column >= 0 && column < width && row >= 0 && row < old.length ? old[row + column] : 0;
-      pixels[y * width + x] = pixel && Math.max(0, (pixel & 0xff0000) - red) | Math.max(0, (pixel & 0xff00) - green) | Math.max(0, (pixel & 0xff) - blue);
+      pixels[y * width + x] =
+        pixel &&
+        Math.max(0, (pixel & 0xff0000) - red) |
+          Math.max(0, (pixel & 0xff00) - green) |
+          Math.max(0, (pixel & 0xff) - blue);
     }
   }
 }
@@ -51,8 +69,17 @@ abstract class Scope extends Transform.define({
   sinkCaps: 'audio/x-raw,format={S16LE,F32LE},layout=interleaved,rate=[1,max],channels=[1,2]',
   srcCaps: 'video/x-raw,format=BGRx,width=[1,max],height=[1,max],framerate=[1/1000,max]',
   props: {
-    shader: prop.enum({ values: Object.keys(SHADERS) as (keyof typeof SHADERS)[], default: 'fade', controllable: true, doc: 'What becomes of the picture before' }),
-    shadeAmount: prop.uint({ default: 0x0a0a0a, controllable: true, doc: 'What fading takes from each picture, as 0xRRGGBB' }),
+    shader: prop.enum({
+      values: Object.keys(SHADERS) as (keyof typeof SHADERS)[],
+      default: 'fade',
+      controllable: true,
+      doc: 'What becomes of the picture before',
+    }),
+    shadeAmount: prop.uint({
+      default: 0x0a0a0a,
+      controllable: true,
+      doc: 'What fading takes from each picture, as 0xRRGGBB',
+    }),
   },
 }) {
   readonly #adapter = new Adapter();
@@ -68,13 +95,22 @@ abstract class Scope extends Transform.define({
   }
 
   protected override fixateCaps(_input: Caps, options: Caps): Caps {
-    return options.fixate({ width: 320, height: 200, framerate: new Fraction(25), 'pixel-aspect-ratio': new Fraction(1) });
+    return options.fixate({
+      width: 320,
+      height: 200,
+      framerate: new Fraction(25),
+      'pixel-aspect-ratio': new Fraction(1),
+    });
   }
 
   protected override onCaps(input: Caps, output: Caps): void {
     const video = new VideoInfo(output);
     const { width, height } = video;
-    this.#stream = { sound: new AudioInfo(input), video, canvas: { pixels: new Int32Array(width * height), width, height } };
+    this.#stream = {
+      sound: new AudioInfo(input),
+      video,
+      canvas: { pixels: new Int32Array(width * height), width, height },
+    };
     this.onFlush();
   }
 

@@ -12,7 +12,12 @@ export class Spectrum extends Meter.define({
   summary: 'Posts how loud each band of pitches is',
   example: 'audiotestsrc num-buffers=50 ! spectrum bands=16 ! fakesink',
   props: {
-    bands: prop.uint({ min: 2, max: 2 ** 20, default: 128, doc: 'How many bands there are, evenly spaced up to half the rate' }),
+    bands: prop.uint({
+      min: 2,
+      max: 2 ** 20,
+      default: 128,
+      doc: 'How many bands there are, evenly spaced up to half the rate',
+    }),
     threshold: prop.int({ max: 0, default: -60, doc: 'The least magnitude that is reported, in decibels' }),
     messageMagnitude: prop.boolean({ default: true, doc: 'Whether messages have the magnitude of each band' }),
     messagePhase: prop.boolean({ default: false, doc: 'Whether messages have the phase of each band' }),
@@ -39,7 +44,11 @@ export class Spectrum extends Meter.define({
     const length = 2 * bands - 2;
     if (this.#fourier?.length !== length) this.#fourier = new Fourier(length);
     while (this.#channels.length < (multiChannel ? channels : 1))
-      this.#channels.push({ ring: new Float64Array(length), magnitude: new Float64Array(bands), phase: new Float64Array(bands) });
+      this.#channels.push({
+        ring: new Float64Array(length),
+        magnitude: new Float64Array(bands),
+        phase: new Float64Array(bands),
+      });
     const merged = multiChannel ? 1 : channels;
     for (let i = 0; i < samples.length; ) {
       for (const { ring } of this.#channels) {

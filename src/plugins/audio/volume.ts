@@ -14,7 +14,7 @@ function scaleShorts(samples: Int16Array, gain: number): void {
   }
   for (let i = 0; i < length; i++) {
     const value = Math.imul(samples[i], gain) >> SHORT_BITS;
-    samples[i] = value > 32767 ? 32767 : value < -32768 ? -32768 : value;
+    samples[i] = Math.min(32767, Math.max(-32768, value));
   }
 }
 
