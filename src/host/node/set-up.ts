@@ -5,11 +5,13 @@ import { app } from '../../plugins/app/index.ts';
 import { audio } from '../../plugins/audio/index.ts';
 import { codecs } from '../../plugins/codecs/index.ts';
 import { containers } from '../../plugins/containers/index.ts';
+import { filters } from '../../plugins/filters/index.ts';
 import { flow } from '../../plugins/flow/index.ts';
 import { io } from '../../plugins/io/index.ts';
 import { legacy } from '../../plugins/legacy/index.ts';
 import { parsers } from '../../plugins/parsers/index.ts';
 import { playback } from '../../plugins/playback/index.ts';
+import { text } from '../../plugins/text/index.ts';
 import { threading } from '../../plugins/threads/index.ts';
 import { video } from '../../plugins/video/index.ts';
 import { wrappers } from '../../plugins/wrappers/index.ts';
@@ -28,6 +30,8 @@ export const builtIns = [
   playback,
   audio,
   video,
+  text,
+  filters,
   parsers,
   wrappers,
   codecs,
