@@ -1,6 +1,8 @@
 import chardet from 'chardet';
 
 const WESTERN = 'windows-1252';
+/** Bytes that are signs in Western text, such as ³ and ¿, and letters in Central European. */
+const SIGNS_IN_WORDS = /[a-z][\xb3\xb9\xbe\xbf][a-z\xe0-\xff]/;
 
 function isKnown(encoding: string): boolean {
   try {
@@ -24,5 +26,6 @@ export function guess(bytes: Uint8Array): string {
   // Western text has few letters outside ASCII, and other alphabets have few inside.
   const [wide, narrow] = [/[\x80-\xff]/g, /[a-z]/gi].map((letters) => words.join('').match(letters)?.length ?? 0);
   const best = wide > narrow ? matches.find(({ name }) => !/8859-[129]$|125[024]/.test(name)) : matches[0];
-  return best && (wide > narrow || best.confidence > Math.max(20, 1.3 * western)) ? best.name : WESTERN;
+  const fallback = SIGNS_IN_WORDS.test(words.join(' ')) ? 'windows-1250' : WESTERN;
+  return best && (wide > narrow || best.confidence > Math.max(20, 1.3 * western)) ? best.name : fallback;
 }

@@ -95,7 +95,8 @@ function boundsOf(plane: Uint8Array, stride: number, width: number, height: numb
     while (plane[y * stride + last - 1] < 128) last--;
     [left, right, top, bottom] = [Math.min(left, first), Math.max(right, last), top < 0 ? y : top, y + 1];
   }
-  return top < 0 ? undefined : [left, right, top, bottom];
+  // libass draws a box one pixel larger than its lines on each side.
+  return top < 0 || right - left < 3 ? undefined : [left + 1, right - 1, top + 1, bottom - 1];
 }
 
 async function render(runs: readonly TextRun[], setting: Typesetting, family: string): Promise<Lettering | undefined> {

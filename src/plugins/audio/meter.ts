@@ -7,6 +7,7 @@ import {
   prop,
   SECOND,
   Structure,
+  scaleRound,
   TypedNumber,
 } from '../../core/index.ts';
 import { AudioInfo, rawAudioCaps, unpackSamples } from '../../media/index.ts';
@@ -58,7 +59,7 @@ export abstract class Meter extends Transform.define({
     if (buffer.flags & BufferFlag.discont) this.onFlush();
     for (let at = 0; at < frames; ) {
       const count = Math.max(1, Math.min(frames - at, interval - this.#frames));
-      if (this.#frames === 0 && buffer.pts !== undefined) this.#start = buffer.pts + info.timeOf(at);
+      if (this.#frames === 0 && buffer.pts !== undefined) this.#start = buffer.pts + scaleRound(at, SECOND, info.rate);
       this.measure(samples.subarray(at * info.channels, (at + count) * info.channels), info);
       at += count;
       this.#frames += count;

@@ -89,11 +89,12 @@ function shares({ fill, outline, width }: Lettering, { color, outlineColor, shad
   const fillAlpha = (color >>> 24) / 255 / 255;
   const outlineAlpha = (outlineColor >>> 24) / 255 / 255;
   const shadowAlpha = shadow > 0 ? fillAlpha / 2 : 0;
+  const unshaded = (1 - shading / 255) ** 2;
   const behind = shadow * (width + 1);
   for (let i = 0; i < fill.length; i++) {
     const letter = fill[i] * fillAlpha;
     const edge = Math.min(1 - letter, Math.max(0, outline[i] - fill[i]) * outlineAlpha);
-    const light = (1 - (i >= behind ? fill[i - behind] : 0) * shadowAlpha) * (1 - shading / 255);
+    const light = (1 - (i >= behind ? fill[i - behind] : 0) * shadowAlpha) * unshaded;
     fills[i] = letter;
     outlines[i] = edge;
     darks[i] = (1 - letter - edge) * (1 - light);
