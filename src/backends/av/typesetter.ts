@@ -1,20 +1,14 @@
-import { createRequire } from 'node:module';
-import { dirname } from 'node:path';
 import { MillraceError } from '../../core/index.ts';
 import { plainText, type TextRun } from '../../media/text/markup.ts';
 import type { Lettering, Typesetting } from '../text.ts';
 import { av, check, type NativeFilterContext, type NativeFilterGraph } from './library.ts';
+import { packagedFamily, USUAL_FAMILY, withFonts } from './packaged-fonts.ts';
 
-const PACKAGED: readonly (readonly [RegExp, string])[] = [
-  [/^(sans(-serif)?|normal)?$/i, 'DejaVu Sans'],
-  [/^serif$/i, 'DejaVu Serif'],
-  [/^mono(space)?$/i, 'DejaVu Sans Mono'],
-];
 /** libass sizes a font by the height of a line, which in DejaVu is this many ems. */
 const LINE_HEIGHT = 1.164;
 const MOST_LETTERS = 8192;
 /** A space of no width, at which a line may break. */
-const BREAK = (stretch: number): string => `{\\fscx0} {\\fscx${100 * stretch}}`;
+const lineBreak = (stretch: number): string => `{\\fscx0} {\\fscx${100 * stretch}}`;
 
 /** Writes text so that libass draws all of it, and obeys none of it. A word joiner after a backslash keeps it from starting a code. */
 function eventText(runs: readonly TextRun[], { wrap, size, width, stretch, isBold, isItalic }: Typesetting): string {
@@ -22,7 +16,7 @@ function eventText(runs: readonly TextRun[], { wrap, size, width, stretch, isBol
   const breakable = (word: string): string => {
     const isWide = /[\u2e80-\ud7af]/.test(word) || word.length * size * stretch * 0.65 > width;
     if (wrap !== 'char' && !(wrap === 'wordchar' && isWide)) return escaped(word);
-    return Array.from(new Intl.Segmenter().segment(word), ({ segment }) => escaped(segment)).join(BREAK(stretch));
+    return Array.from(new Intl.Segmenter().segment(word), ({ segment }) => escaped(segment)).join(lineBreak(stretch));
   };
   let room = MOST_LETTERS;
   const parts = runs.map(({ text, style }) => {
@@ -116,12 +110,10 @@ async function render(runs: readonly TextRun[], setting: Typesetting, family: st
   try {
     const black = addFilter(graph, 'color', { size: canvas.join('x'), rate: '1' });
     const filename = `data:text/plain;base64,${Buffer.from(script).toString('base64')}`;
-    const fontsdir = dirname(createRequire(import.meta.url).resolve('dejavu-fonts-ttf/ttf/DejaVuSans.ttf'));
-    const drawn = addFilter(
-      graph,
-      'subtitles',
-      { filename, fontsdir },
-      addFilter(graph, 'format', { pix_fmts: 'gbrp' }, black),
+    const planar = addFilter(graph, 'format', { pix_fmts: 'gbrp' }, black);
+    const styles = runs.map(({ style }) => style + (setting.isBold ? 'b' : '') + (setting.isItalic ? 'i' : ''));
+    const drawn = withFonts(family, styles, (fontsdir) =>
+      addFilter(graph, 'subtitles', { filename, fontsdir }, planar),
     );
     const sink = addFilter(graph, 'buffersink', {}, drawn);
     check(graph.configSync(), 'failed', 'cannot draw text');
@@ -152,7 +144,7 @@ async function render(runs: readonly TextRun[], setting: Typesetting, family: st
 
 /** Draws text with libass. A family that the system lacks, when it has no other to offer, gives way to the packaged one. */
 export async function draw(runs: readonly TextRun[], setting: Typesetting): Promise<Lettering | undefined> {
-  const packaged = PACKAGED.find(([names]) => names.test(setting.family))?.[1];
+  const packaged = packagedFamily(setting.family);
   const lettering = await render(runs, setting, packaged ?? setting.family.replace(/[\p{Cc},]/gu, ' '));
-  return packaged || lettering?.fill.some(Boolean) ? lettering : render(runs, setting, PACKAGED[0][1]);
+  return packaged || lettering?.fill.some(Boolean) ? lettering : render(runs, setting, USUAL_FAMILY);
 }

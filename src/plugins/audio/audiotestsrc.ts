@@ -15,16 +15,21 @@ import { Oscillator, WAVES } from './waves.ts';
 
 const level = { min: 0, max: 1, controllable: true };
 
-// The two commonest formats are written in one pass. Only Gaussian noise can pass full scale.
-const toShort = (sample: number): number => {
-  const value = (sample * 32767) | 0;
-  return Math.min(32767, Math.max(-32768, value));
-};
+// The two commonest formats are written in one pass, for waves that stay within full scale.
+const toShort = (sample: number): number => (sample * 32767) | 0;
 
 function writeMono(mono: Float64Array, bytes: Uint8Array): void {
   const { length } = mono;
   const samples = new Int16Array(bytes.buffer, bytes.byteOffset, length);
-  for (let i = 0; i < length; i++) samples[i] = toShort(mono[i]);
+  let i = 0;
+  // V8 unrolls no loop, and checks its arrays again on each turn.
+  for (; i < length - 3; i += 4) {
+    samples[i] = toShort(mono[i]);
+    samples[i + 1] = toShort(mono[i + 1]);
+    samples[i + 2] = toShort(mono[i + 2]);
+    samples[i + 3] = toShort(mono[i + 3]);
+  }
+  for (; i < length; i++) samples[i] = toShort(mono[i]);
 }
 
 function writeStereo(mono: Float64Array, bytes: Uint8Array): void {
@@ -164,7 +169,8 @@ export class AudioTestSrc extends Source.define({
 
   /** Integers are cut toward zero, which gives GStreamer's samples exactly. */
   #write(mono: Float64Array, { format, channels, isPlanar }: AudioInfo, bytes: Uint8Array): void {
-    if (format.name === 'S16LE' && channels <= 2 && !isPlanar && bytes.byteOffset % 4 === 0) {
+    const isCommon = format.name === 'S16LE' && channels <= 2 && !isPlanar;
+    if (isCommon && this.props.wave !== 'gaussian-noise' && bytes.byteOffset % 4 === 0) {
       (channels === 1 ? writeMono : writeStereo)(mono, bytes);
       return;
     }

@@ -8,11 +8,15 @@ const SHORT_UNITY = 1 << SHORT_BITS;
 /** Multiplies 16-bit samples by a gain in fixed point. */
 function scaleShorts(samples: Int16Array, gain: number): void {
   const { length } = samples;
-  if (gain <= SHORT_UNITY) {
-    for (let i = 0; i < length; i++) samples[i] = Math.imul(samples[i], gain) >> SHORT_BITS;
-    return;
+  let i = 0;
+  // A gain below one cannot clip. V8 unrolls no loop, and checks its array again on each turn.
+  for (const last = gain <= SHORT_UNITY ? length - 3 : 0; i < last; i += 4) {
+    samples[i] = Math.imul(samples[i], gain) >> SHORT_BITS;
+    samples[i + 1] = Math.imul(samples[i + 1], gain) >> SHORT_BITS;
+    samples[i + 2] = Math.imul(samples[i + 2], gain) >> SHORT_BITS;
+    samples[i + 3] = Math.imul(samples[i + 3], gain) >> SHORT_BITS;
   }
-  for (let i = 0; i < length; i++) {
+  for (; i < length; i++) {
     const value = Math.imul(samples[i], gain) >> SHORT_BITS;
     samples[i] = Math.min(32767, Math.max(-32768, value));
   }

@@ -22,6 +22,14 @@ interface Patch {
   ink: Float32Array;
 }
 
+/** The pixels of a picture that text touches, and the box that they lie in. */
+interface Marks extends Record<'count' | 'left' | 'right' | 'top' | 'bottom', number> {
+  /** The column and the row of each. */
+  places: Uint16Array;
+  /** How much of each shows the letters, their outline, and the black of the shadow and the box, from 0 to 1. */
+  shares: Float32Array;
+}
+
 const SHIFTS = { Y: 16, R: 16, U: 8, G: 8, V: 0, B: 0 };
 
 /** Text in the samples of one video format, at one place, ready to be blended into many pictures. */
@@ -33,29 +41,15 @@ export class Stamp {
   constructor(lettering: Lettering, inks: Inks, info: VideoInfo, x: number, y: number) {
     const palette = new Palette(info);
     const pixels = [inks.color, inks.outlineColor, 0].map((color) => palette.argb(color));
-    const [fromX, toX] = [Math.max(0, x), Math.min(info.width, x + lettering.width)];
-    const [fromY, toY] = [Math.max(0, y), Math.min(info.height, y + lettering.height)];
-    const isSeen = fromX < toX && fromY < toY;
-    const [fills, outlines, darks] = shares(lettering, inks);
+    const marks = marksOf(lettering, inks, info, x | 0, y | 0);
     this.#info = info;
-    this.#patches = (isSeen ? info.format.components : []).map((component) => {
-      const { name, xShare, yShare } = component;
-      const [fill, outline, black] = pixels.map((pixel) => (name === 'A' ? 255 : (pixel >> SHIFTS[name]) & 255));
-      const [left, top] = [Math.floor(fromX / xShare), Math.floor(fromY / yShare)];
-      const [width, height] = [Math.ceil(toX / xShare) - left, Math.ceil(toY / yShare) - top];
-      const [cover, ink] = [new Float32Array(width * height), new Float32Array(width * height)];
-      const weight = 1 / (xShare * yShare);
-      const xShift = Math.log2(xShare) | 0;
-      for (let row = fromY; row < toY; row++) {
-        const start = (Math.floor(row / yShare) - top) * width - left;
-        for (let column = fromX, i = (row - y) * lettering.width + fromX - x; column < toX; column++, i++) {
-          const covered = fills[i] + outlines[i] + darks[i];
-          if (covered === 0) continue;
-          cover[start + (column >> xShift)] += weight * covered;
-          ink[start + (column >> xShift)] += weight * (fills[i] * fill + outlines[i] * outline + darks[i] * black);
-        }
-      }
-      return { component, left, top, width, height, cover, ink };
+    this.#patches = (marks.count > 0 ? info.format.components : []).map((component) => {
+      const { name } = component;
+      return patchOf(
+        marks,
+        component,
+        pixels.map((pixel) => (name === 'A' ? 255 : (pixel >> SHIFTS[name]) & 255)),
+      );
     });
   }
 
@@ -83,21 +77,56 @@ export class Stamp {
   }
 }
 
-/** How much of each pixel shows the letters, their outline, and the black of the shadow and the box, from 0 to 1. */
-function shares({ fill, outline, width }: Lettering, { color, outlineColor, shadow, shading }: Inks): Float32Array[] {
-  const [fills, outlines, darks] = [0, 1, 2].map(() => new Float32Array(fill.length));
-  const fillAlpha = (color >>> 24) / 255 / 255;
-  const outlineAlpha = (outlineColor >>> 24) / 255 / 255;
-  const shadowAlpha = shadow > 0 ? fillAlpha / 2 : 0;
-  const unshaded = (1 - shading / 255) ** 2;
-  const behind = shadow * (width + 1);
-  for (let i = 0; i < fill.length; i++) {
-    const letter = fill[i] * fillAlpha;
-    const edge = Math.min(1 - letter, Math.max(0, outline[i] - fill[i]) * outlineAlpha);
-    const light = (1 - (i >= behind ? fill[i - behind] : 0) * shadowAlpha) * unshaded;
-    fills[i] = letter;
-    outlines[i] = edge;
-    darks[i] = (1 - letter - edge) * (1 - light);
+function marksOf(lettering: Lettering, inks: Inks, info: VideoInfo, x: number, y: number): Marks {
+  const { fill, outline, width } = lettering;
+  const [left, right] = [Math.max(0, x), Math.min(info.width, x + width)];
+  const [top, bottom] = [Math.max(0, y), Math.min(info.height, y + lettering.height)];
+  const places = new Uint16Array(2 * fill.length);
+  const shares = new Float32Array(3 * fill.length);
+  const fillAlpha = (inks.color >>> 24) / 255 / 255;
+  const outlineAlpha = (inks.outlineColor >>> 24) / 255 / 255;
+  const shadowAlpha = inks.shadow > 0 ? fillAlpha / 2 : 0;
+  const unshaded = (1 - inks.shading / 255) ** 2;
+  const isClear = inks.shading === 0;
+  const behind = (inks.shadow * (width + 1)) | 0;
+  let count = 0;
+  for (let row = top; row < bottom; row++) {
+    for (let column = left, i = ((row - y) * width + left - x) | 0; column < right; column++, i++) {
+      const shadow = i >= behind ? fill[i - behind] : 0;
+      if ((outline[i] | shadow) === 0 && isClear) continue;
+      const letter = fill[i] * fillAlpha;
+      const edge = outline[i] > fill[i] ? (outline[i] - fill[i]) * outlineAlpha : 0;
+      places[2 * count] = column;
+      places[2 * count + 1] = row;
+      shares[3 * count] = letter;
+      shares[3 * count + 1] = edge;
+      shares[3 * count + 2] = (1 - letter - edge) * (1 - (1 - shadow * shadowAlpha) * unshaded);
+      count++;
+    }
   }
-  return [fills, outlines, darks];
+  return { count, places, shares, left, right, top, bottom };
+}
+
+/** `values` are those of the letters, of the outline and of black in this component. */
+function patchOf(marks: Marks, component: Component, values: readonly number[]): Patch {
+  const { count, places, shares } = marks;
+  const xShift = 31 - Math.clz32(component.xShare);
+  const yShift = 31 - Math.clz32(component.yShare);
+  const left = marks.left >> xShift;
+  const top = marks.top >> yShift;
+  const width = ((marks.right - 1) >> xShift) + 1 - left;
+  const height = ((marks.bottom - 1) >> yShift) + 1 - top;
+  const cover = new Float32Array(width * height);
+  const ink = new Float32Array(width * height);
+  const weight = 1 / (1 << (xShift + yShift));
+  const [fill, outline, black] = values;
+  for (let n = 0; n < count; n++) {
+    const at = ((places[2 * n + 1] >> yShift) - top) * width + (places[2 * n] >> xShift) - left;
+    const letter = weight * shares[3 * n];
+    const edge = weight * shares[3 * n + 1];
+    const dark = weight * shares[3 * n + 2];
+    cover[at] += letter + edge + dark;
+    ink[at] += letter * fill + edge * outline + dark * black;
+  }
+  return { component, left, top, width, height, cover, ink };
 }
