@@ -14,6 +14,8 @@ export interface FilterGraph {
   write(buffer: MediaBuffer | undefined): void;
   /** The next buffer of output, if one is ready. */
   read(): MaybePromise<MediaBuffer | undefined>;
+  /** Whether the graph has given all that it will, as `trim` may before its input ends. */
+  readonly hasEnded: boolean;
   close(): void;
 }
 

@@ -13,10 +13,12 @@ import { type Medium, pictures, sound } from './filter-ends.ts';
 import { av, check, type NativeFilterContext, type NativeFrame } from './library.ts';
 
 const NO_TIME = -(2n ** 63n);
+const END_OF_FILE = -0x20464f45;
 const LOG_ERROR = 16;
 
 class Graph implements FilterGraph {
   readonly output: Caps;
+  hasEnded = false;
   readonly #graph = new av.FilterGraph();
   readonly #medium: Medium;
   readonly #source: NativeFilterContext;
@@ -80,6 +82,7 @@ class Graph implements FilterGraph {
     this.#reading = undefined;
     if (result < 0) {
       frame.free();
+      this.hasEnded = result === END_OF_FILE;
       if (!isPause(result)) check(result, 'failed', 'the graph has failed');
       return undefined;
     }
@@ -91,7 +94,7 @@ class Graph implements FilterGraph {
 }
 
 /** Whether a result only says that the graph has ended, or needs more: EAGAIN is 11 on Linux and Windows, and 35 on macOS. */
-const isPause = (result: number): boolean => result === -11 || result === -35 || result === -0x20464f45;
+const isPause = (result: number): boolean => result === -11 || result === -35 || result === END_OF_FILE;
 
 /** The format that a graph gives, if it can be built. */
 export function outputOf(settings: GraphSettings): Caps | undefined {

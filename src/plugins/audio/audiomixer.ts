@@ -86,7 +86,6 @@ abstract class Mixer extends Aggregator.define({
   /** The frame at which the next block starts, counted from the start of the segment. */
   #next: number | undefined = undefined;
   #blockDuration = SECOND / 100;
-  #isLooping = false;
 
   /** The formats that the output may have. */
   protected get allowed(): Caps {
@@ -124,13 +123,10 @@ abstract class Mixer extends Aggregator.define({
     this.#block?.buffer.release();
     this.#block = this.#next = undefined;
     for (const input of this.inputs) this.#tracks.delete(input);
-    // The inputs of a loop go round, and the output goes on.
-    if (this.#isLooping) this.segment = this.segment.with({ stop: undefined });
   }
 
   protected override onUpstreamEvent(event: UpstreamEvent, pad: Pad): MaybePromise<boolean> {
     if (event.type === 'seek' && event.rate < 0) return false;
-    if (event.type === 'seek') this.#isLooping = event.segment ?? false;
     return super.onUpstreamEvent(event, pad);
   }
 

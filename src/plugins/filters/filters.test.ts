@@ -43,3 +43,7 @@ test('a graph that does not parse is refused with the reason', async () => {
   expect(error).toMatchObject({ code: 'invalid-value', message: expect.stringContaining('"hflip,blurry"') });
   expect(error.details.join()).toContain("No such filter: 'blurry'");
 });
+
+test('a graph that ends early ends the stream', async () => {
+  expect(await samplesOf('videotestsrc ! avvideofilter graph="trim=end_frame=3"')).toHaveLength(3);
+});

@@ -50,6 +50,10 @@ abstract class GraphFilter extends Transform.define({
 
   protected override transform(buffer: MediaBuffer): FlowResult {
     const running = this.#running;
+    if (running?.graph.hasEnded) {
+      buffer.release();
+      return 'eos';
+    }
     if (running?.settings.graph === this.props.graph.trim()) {
       running.graph.write(buffer);
       buffer.release();
