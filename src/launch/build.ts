@@ -210,7 +210,8 @@ export class Builder {
       const stopWatching = source.on('pad-removed', (removed) => {
         if (removed !== pad) return;
         stopWatching();
-        for (const filter of filters) filter.detach(filter.setState('null').then(() => filter.parent?.remove(filter)));
+        for (const filter of filters)
+          filter.inBackground(filter.setState('null').then(() => filter.parent?.remove(filter)));
         for (const other of requested) sink.releasePad(other);
       });
     };

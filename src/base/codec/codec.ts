@@ -243,7 +243,7 @@ export abstract class Codec extends Element.define({
       await this.processEvent(event);
     } catch (error) {
       // What was already made must still reach its file.
-      if (event.type === 'eos') this.detach(Promise.resolve().then(() => this.forward(event)));
+      if (event.type === 'eos') this.inBackground(Promise.resolve().then(() => this.forward(event)));
       throw error;
     }
     const flow = await this.#outlet.room();

@@ -278,7 +278,7 @@ export abstract class Demuxer extends Element.define({
     if (reading.segment !== segment) for (const track of tracks) track.restart(segment);
     reading.segment = segment;
     const { buffer, caps } = item;
-    const { pts, end } = buffer;
+    const { pts, dts = pts, end } = buffer;
     if (pts !== undefined && end !== undefined) {
       streamer.position =
         segment.rate > 0 ? Math.max(streamer.position, Math.min(end, segment.stop ?? end)) : segment.start;
@@ -286,7 +286,8 @@ export abstract class Demuxer extends Element.define({
     }
     if (caps) tracks[item.stream].setCaps(caps);
     tracks[item.stream].send(buffer, segment);
-    if (pts !== undefined && tracks.length > 1 && segment.rate > 0) for (const track of tracks) track.keepUpWith(pts);
+    // Streams are interleaved by decode time, so a gap up to a reordered picture's own time could cover a cue to come.
+    if (dts !== undefined && tracks.length > 1 && segment.rate > 0) for (const track of tracks) track.keepUpWith(dts);
     return this.#outlets.room();
   }
 

@@ -31,7 +31,7 @@ export class Outlets {
   }
 
   remove(pad: Pad): void {
-    pad.parent.detach(this.of(pad)?.reset());
+    pad.parent.inBackground(this.of(pad)?.reset());
     this.#all = this.#all.filter((outlet) => outlet.pad !== pad);
   }
 

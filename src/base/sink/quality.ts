@@ -73,7 +73,7 @@ export class Quality {
   }
 
   #report(kind: 'overflow' | 'underflow' | 'throttle', runningTime: number, jitter: number): void {
-    this.#pad.parent.detach(
+    this.#pad.parent.inBackground(
       this.#pad.sendUpstream({ type: 'qos', kind, runningTime, jitter, proportion: this.#rate ?? 1 }),
     );
   }

@@ -181,7 +181,7 @@ export abstract class Element extends PadOwner {
       return (await Promise.all(pads.map((pad) => pad.sendUpstream(event)))).includes(true);
     }
     if (this.requestEnd()) return true;
-    for (const pad of this.sinkPads) this.detach(pad.idle().then(() => pad.pushEvent(event)));
+    for (const pad of this.sinkPads) this.inBackground(pad.idle().then(() => pad.pushEvent(event)));
     return this.sinkPads.length > 0;
   }
 
@@ -226,7 +226,7 @@ export abstract class Element extends PadOwner {
   }
 
   /** Lets work go on unawaited. If it rejects, the element fails. */
-  detach(work: unknown): void {
+  inBackground(work: unknown): void {
     if (work instanceof Promise) work.catch((error: unknown) => this.fail(error));
   }
 

@@ -172,7 +172,8 @@ export abstract class PadOwner extends MediaObject<ElementSignals> {
     this.closeShortcuts();
     for (const pad of this.pads) pad.invalidateCaps();
     for (const pad of this.#srcPads) pad.needsReconfigure = true;
-    for (const pad of this.#sinkPads) if (pad.isActive) pad.parent.detach(pad.sendUpstream({ type: 'reconfigure' }));
+    for (const pad of this.#sinkPads)
+      if (pad.isActive) pad.parent.inBackground(pad.sendUpstream({ type: 'reconfigure' }));
   }
 
   /** @internal */

@@ -318,7 +318,7 @@ export class Pad extends MediaObject<PadSignals> {
     sink.#peer = this;
     this.#resend(() => true);
     this.#afterLinkChange(sink, 'linked');
-    if (this.#isActive) this.parent.detach(this.sendUpstream({ type: 'reconfigure' }));
+    if (this.#isActive) this.parent.inBackground(this.sendUpstream({ type: 'reconfigure' }));
   }
 
   /** Undoes the link, from either end. */

@@ -34,7 +34,7 @@ export async function finishFiles(bin: Bin): Promise<void> {
   const sinks = sinksAfter(writers);
   if (sinks.every((sink) => sink.hasEnded)) return;
   const end = (pads: readonly Pad[]): void => {
-    for (const pad of pads) pad.parent.detach(pad.pushEvent({ type: 'eos' }));
+    for (const pad of pads) pad.parent.inBackground(pad.pushEvent({ type: 'eos' }));
   };
   bin.interrupt('draining');
   bin.requestEnd();

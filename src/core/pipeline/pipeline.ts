@@ -295,7 +295,7 @@ export class Pipeline
   #recalculateSoon(): void {
     if (this.#isLatencyDue) return;
     this.#isLatencyDue = true;
-    this.detach(
+    this.inBackground(
       host.yield().then(() => {
         this.#isLatencyDue = false;
         return this.recalculateLatency();

@@ -37,7 +37,7 @@ export function watchProgress(
     cancel = host.setTimer(
       () => {
         schedule();
-        pipeline.detach(report());
+        pipeline.inBackground(report());
       },
       INTERVAL_MS,
       true,

@@ -75,5 +75,5 @@ export async function replaceElement(old: Element, next: Element): Promise<void>
   } finally {
     release?.();
   }
-  if (upstream?.isEos) next.detach(upstream.sendStickyEvents());
+  if (upstream?.isEos) next.inBackground(upstream.sendStickyEvents());
 }

@@ -63,7 +63,8 @@ export interface Plugin<E extends readonly ElementClass[] = readonly ElementClas
 
 /** Declares a plugin. */
 export function definePlugin<const E extends readonly ElementClass[]>(plugin: Plugin<E>): Plugin<E> {
-  const [, caller] = (new Error().stack ?? '').matchAll(/((?:file|https?):\/\/.+?):\d+:\d+/g);
+  // A frame of an ES module has a URL, and one of a CommonJS module has a path. The first is this function's own.
+  const [, caller] = (new Error().stack ?? '').matchAll(/((?:file|https?):\/\/.+|(?<=[( ])(?:\/|\w:\\).+):\d+:\d+/g);
   return { url: caller?.[1], ...plugin };
 }
 

@@ -20,11 +20,7 @@ export class Branch extends Bin.define({ name: 'branch', summary: 'Holds what wa
   }
 
   /** Stops feeding the branch, finishes its files, and takes it out of the pipeline. A second call waits for the first. */
-  override detach(): Promise<void>;
-  /** @internal */
-  override detach(work: unknown): void;
-  override detach(...work: unknown[]): Promise<void> | void {
-    if (work.length > 0) return super.detach(work[0]);
+  detach(): Promise<void> {
     this.#detached ??= (async () => {
       this.isRetiring = true;
       this.interrupt('draining');

@@ -42,7 +42,7 @@ export class Concat extends Junction.define({
     if (pad !== this.props.activePad) return;
     const next = this.sinkPads.find((other) => !other.isEos || this.#waiting.has(other));
     this.#moveOn(next);
-    if (!next && this.srcPad.isActive) this.detach(this.srcPad.pushEvent({ type: 'eos' }));
+    if (!next && this.srcPad.isActive) this.inBackground(this.srcPad.pushEvent({ type: 'eos' }));
   }
 
   protected override chain(buffer: MediaBuffer, pad: Pad): FlowResult {

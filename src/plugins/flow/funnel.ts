@@ -27,7 +27,7 @@ export class Funnel extends Junction.define({
 
   protected override onPadReleased(): void {
     const [last] = this.sinkPads;
-    if (last && this.#haveAllEnded()) this.detach(this.send({ type: 'eos' }, last));
+    if (last && this.#haveAllEnded()) this.inBackground(this.send({ type: 'eos' }, last));
   }
 
   protected override chain(buffer: MediaBuffer, pad: Pad): FlowResult {

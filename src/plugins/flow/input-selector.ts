@@ -158,7 +158,7 @@ export class InputSelector extends Junction.define({
     this.#hasSwitched = this.#active !== undefined && this.srcPad.isActive;
     this.#active = pad;
     if (!pad || !this.#hasSwitched) return;
-    this.detach(pad.isEos ? this.send({ type: 'eos' }, pad) : pad.sendUpstream({ type: 'force-key-unit' }));
+    this.inBackground(pad.isEos ? this.send({ type: 'eos' }, pad) : pad.sendUpstream({ type: 'force-key-unit' }));
   }
 
   #pass(item: StreamItem, pad: Pad, end: number | undefined): FlowResult {

@@ -156,7 +156,7 @@ export class InterSrc extends Source.define({
       this.#needsKey = true;
     }
     if (!this.isPlaying || (this.#needsKey && !buffer.isKeyUnit)) {
-      if (this.isPlaying) this.detach(this.#channel?.producer?.sendUpstream({ type: 'force-key-unit' }));
+      if (this.isPlaying) this.inBackground(this.#channel?.producer?.sendUpstream({ type: 'force-key-unit' }));
       this.#needsKey = true;
       buffer.release();
       return;

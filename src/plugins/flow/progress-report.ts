@@ -62,7 +62,7 @@ export class ProgressReport extends Transform.define({
       segment.format === 'time'
         ? { time: segment.toStreamTime(end), bytes: undefined }
         : { time: undefined, bytes: offsetEnd };
-    if (host.now() - this.#reported >= 1000 * this.props.updateFreq) this.detach(this.#report());
+    if (host.now() - this.#reported >= 1000 * this.props.updateFreq) this.inBackground(this.#report());
     return buffer;
   }
 

@@ -97,7 +97,7 @@ export class StreamSynchronizer extends PairedPads.define({
     this.#startGroupIfReady();
     this.context.noticeWait();
     // The stream that waits gives nothing more, so what follows must not hold the others up on its account.
-    if (stream.isWaiting) this.detach(this.#excuse(pad, stream));
+    if (stream.isWaiting) this.inBackground(this.#excuse(pad, stream));
     await this.changed.until(() => !stream.isWaiting || pad.isFlushing);
     stream.isWaiting = false;
     await this.twinOf(pad).idle();

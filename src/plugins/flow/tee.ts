@@ -55,7 +55,7 @@ export class Tee extends Element.define({
       pad = this.requestPad('src_%u');
       this.#attached.add(this.#outlets.of(pad) as Outlet);
       pad.link(bin.pad('sink'));
-      if (this.#sinkPad.isEos) this.detach(pad.sendStickyEvents());
+      if (this.#sinkPad.isEos) this.inBackground(pad.sendStickyEvents());
       return bin;
     } catch (error) {
       await bin.detach();

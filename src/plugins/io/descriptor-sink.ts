@@ -95,7 +95,7 @@ export abstract class DescriptorSink extends Sink.define({ klass: 'Sink/File', d
           .then(cancel)
           .then(resolve);
       });
-      this.detach(writer.abandon().then(() => this.closeOutput(fd)));
+      this.inBackground(writer.abandon().then(() => this.closeOutput(fd)));
       return;
     }
     try {

@@ -144,7 +144,7 @@ export abstract class AutoplugBin extends Bin.define({
     input.probe('event', (event) => {
       if (!run.awaited.has(pad)) return 'remove';
       if (event.type === 'eos' && input.segment.format === 'time')
-        this.detach(
+        this.inBackground(
           Promise.resolve()
             .then(() => input.idle())
             .then(settle),
@@ -203,7 +203,7 @@ export abstract class AutoplugBin extends Bin.define({
     this.#run.gates.push(gate);
     this.#adopt(gate, pad);
     // A demuxer tells of its streams before it sends anything more, so the events that the pad has must go now.
-    if (pad.caps) this.detach(Promise.resolve().then(() => pad.sendStickyEvents()));
+    if (pad.caps) this.inBackground(Promise.resolve().then(() => pad.sendStickyEvents()));
   }
 
   #giveUp(pad: Pad, caps: Caps): void {

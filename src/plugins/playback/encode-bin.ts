@@ -89,7 +89,7 @@ export class EncodeBin extends Bin.define({
   protected override onPadReleased(pad: Pad): void {
     const filter = (pad as GhostPad).target?.parent;
     for (const element of [filter, filter?.pad('src').peer?.parent])
-      if (element) this.detach(element.setState('null').then(() => this.remove(element)));
+      if (element) this.inBackground(element.setState('null').then(() => this.remove(element)));
   }
 
   /** The muxer gets all its pads now, so that it waits for every stream. What lies before each depends on the format that comes. */

@@ -213,7 +213,7 @@ export class Receiver extends Crossing.define({ name: 'receiver' }) {
   /** In a worker that is finishing its files, it stands for the source. */
   override requestEnd(): boolean {
     const standsForSource = !this.sinkPads[0].peer;
-    if (standsForSource) this.detach(this.#inTurn(() => this.nearPad.pushEvent({ type: 'eos' })));
+    if (standsForSource) this.inBackground(this.#inTurn(() => this.nearPad.pushEvent({ type: 'eos' })));
     return standsForSource;
   }
 

@@ -164,7 +164,7 @@ export class ThreadBin extends Bin.define({
 
   #tell<K extends 'set' | 'requestEnd'>(name: K, ...args: Parameters<WorkerSide[K]>): void {
     const session = this.#session;
-    this.detach(
+    this.inBackground(
       session?.built
         .then(() => (this.#session === session ? session.call(name, ...args) : undefined))
         .catch((error) => (this.#session === session ? Promise.reject(error) : undefined)),

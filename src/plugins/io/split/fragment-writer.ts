@@ -76,7 +76,7 @@ export class FragmentWriter extends Sink.define({
   }
 
   protected override onFlush(): void {
-    this.detach(this.onStop());
+    this.inBackground(this.onStop());
   }
 
   protected override onStop(): Promise<void> {

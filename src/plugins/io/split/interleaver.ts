@@ -111,7 +111,7 @@ export class Interleaver extends Aggregator.define({
       this.#requested += interval;
       // A nanosecond early, since the time of a picture is rounded down.
       for (const pad of this.sinkPads)
-        this.detach(pad.sendUpstream({ type: 'force-key-unit', runningTime: this.#requested - 1 }));
+        this.inBackground(pad.sendUpstream({ type: 'force-key-unit', runningTime: this.#requested - 1 }));
     }
   }
 }

@@ -135,7 +135,7 @@ export class SplitMuxSrc extends Bin.define({
       const isFirstVideo = pad.name === 'video_0';
       const ghost = this.createGhostPad(isFirstVideo ? 'video' : pad.template.name, isFirstVideo ? 'video' : pad.name);
       ghost.target = pad;
-      this.detach(pad.sendStickyEvents());
+      this.inBackground(pad.sendStickyEvents());
       this.addPad(ghost);
     });
     demuxer.on('no-more-pads', () => this.noMorePads());
