@@ -23,7 +23,6 @@ export default defineConfig({
   checks: { legacyCjs: false },
   deps: { neverBundle: [/^node-av/, /^@seydx\//], onlyBundle: ['commander'] },
   outputOptions: {
-    dynamicImportInCjs: false,
     comments: false,
     // Between chunks each name is reached through a getter, so all that a buffer passes lies in one.
     codeSplitting: { groups: [{ name: 'millrace', test: /src[\\/]host[\\/]node[\\/]set-up\.ts$/ }] },

@@ -7,10 +7,12 @@ const H264 = '-c:v libx264 -preset veryfast -pix_fmt yuv420p';
 /** FFmpeg's arguments for each input. The noise keeps the pictures as costly as a camera's. */
 const RECIPES = {
   'film.mp4': `-f lavfi -i testsrc2=s=1920x1080:r=30:d=20,noise=alls=4:allf=t -f lavfi -i sine=r=48000:d=20 -ac 2 ${H264} -b:v 8M -g 60 -c:a aac`,
+  'ten-pictures.mp4': '-i film.mp4 -frames:v 10 -an -c copy',
   'film-10x.mp4': '-stream_loop 9 -i film.mp4 -c copy',
   'film-400mb.mp4': '-stream_loop 19 -i film.mp4 -c copy',
   'minute.mp4': `-f lavfi -i testsrc2=s=640x360:r=30:d=60 -f lavfi -i sine=r=48000:d=60 ${H264} -g 60 -c:a aac`,
   'ten-minutes.mp4': '-stream_loop 9 -i minute.mp4 -c copy',
+  'silent.mp4': '-stream_loop 6 -i minute.mp4 -an -c copy',
   'half-hour.wav': '-f lavfi -i sine=f=997:r=44100:d=1800 -ac 2',
 };
 

@@ -1,8 +1,11 @@
 import { spawnSync } from 'node:child_process';
-import { readFileSync } from 'node:fs';
+import { readdirSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 
 const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
+
+/** A contestant that hangs is ended after this long. */
+const LONGEST = '200s';
 
 // Extra certificates slow Node's start, and have nothing to do with the work.
 const { NODE_EXTRA_CA_CERTS: _, ...env } = process.env;
@@ -11,11 +14,15 @@ const { NODE_EXTRA_CA_CERTS: _, ...env } = process.env;
 export function measure(command, folder) {
   const report = join(folder, 'time.txt');
   const began = performance.now();
-  const { status, stdout, stderr } = spawnSync('/usr/bin/time', ['-f', '%M %U %S', '-o', report, ...command], {
-    cwd: folder,
-    env,
-    encoding: 'utf8',
-  });
+  const { status, stdout, stderr } = spawnSync(
+    '/usr/bin/time',
+    ['-f', '%M %U %S', '-o', report, 'timeout', LONGEST, ...command],
+    {
+      cwd: folder,
+      env,
+      encoding: 'utf8',
+    },
+  );
   const wall = (performance.now() - began) / 1000;
   if (status !== 0) throw new Error(`${command.join(' ').slice(0, 300)} failed: ${stderr}`);
   const [kilobytes, user, system] = readFileSync(report, 'utf8').trim().split(' ').map(Number);
@@ -26,13 +33,16 @@ export function measure(command, folder) {
 export function race(contestants, folder, rounds) {
   const runs = Object.fromEntries(Object.keys(contestants).map((name) => [name, []]));
   for (let round = 0; round < rounds; round++) {
+    // Cutting off an old output can take longer than writing the new one.
+    for (const file of readdirSync(folder)) if (/^(ours|theirs|ffmpeg|bare)\b/.test(file)) rmSync(join(folder, file));
     for (const [name, command] of Object.entries(contestants)) runs[name].push(measure(command, folder));
   }
-  const summary = (results) => ({
+  return Object.entries(runs).map(([name, results]) => ({
+    name,
     ...Object.fromEntries(
       ['wall', 'cpu', 'megabytes'].map((key) => [key, median(results.map((result) => result[key]))]),
     ),
     reported: median(results.map(({ stdout }) => Number(stdout))),
-  });
-  return Object.fromEntries(Object.entries(runs).map(([name, results]) => [name, summary(results)]));
+    stdout: results[0].stdout,
+  }));
 }

@@ -1,44 +1,45 @@
-// Races whole processes. Usage: npm run bench -- [--rounds N] [WORKLOAD…]
-import { mkdirSync } from 'node:fs';
+// Races whole processes. Usage: npm run bench -- [--rounds N] [--write] [WORKLOAD…]
+import { execFileSync } from 'node:child_process';
+import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { makeInputs } from './inputs.mjs';
 import { race } from './race.mjs';
+import { chart, judge, TABLE_HEAD, tableRow } from './report.mjs';
 import { WORKLOADS } from './workloads.mjs';
 
 const { values, positionals } = parseArgs({
   allowPositionals: true,
-  options: { rounds: { type: 'string', default: '5' } },
+  options: { rounds: { type: 'string', default: '5' }, write: { type: 'boolean' } },
 });
 const unknown = positionals.find((name) => !(name in WORKLOADS));
 if (unknown) throw new Error(`there is no workload ${unknown}; there are ${Object.keys(WORKLOADS).join(', ')}`);
+if (values.write && positionals.length > 0) throw new Error('--write replaces the whole table, so name no workload');
 const folder = join(tmpdir(), 'millrace-bench');
 mkdirSync(folder, { recursive: true });
 
-const seconds = (value) => (value < 0.1 ? `${(1000 * value).toPrecision(3)} ms` : `${value.toFixed(2)} s`);
-const cell = (result, key) =>
-  key === 'megabytes' ? `${result[key].toFixed(0)} MB` : `${seconds(result[key])}, ${result.megabytes.toFixed(0)} MB`;
+const version = (command, flag) => /version (\d[\d.]*)/.exec(execFileSync(command, [flag]))[1];
+const machine = `${cpus().length} cores of ${cpus()[0].model}; Node ${process.versions.node}, GStreamer ${version('gst-launch-1.0', '--version')}, FFmpeg ${version('ffmpeg', '-version')}.`;
+console.log(`${machine}\n\n${TABLE_HEAD}`);
 
-console.log(`${cpus().length} cores of ${cpus()[0].model}, Node ${process.versions.node}\n`);
-console.log('| Workload | Millrace | Against | Ratio | Target |\n| --- | --- | --- | --- | --- |');
-for (const name of positionals.length > 0 ? positionals : Object.keys(WORKLOADS)) {
-  const {
-    title,
-    contestants,
-    check,
-    least,
-    most,
-    ratio: own,
-    by = own ?? 'wall',
-    rounds = Number(values.rounds),
-  } = WORKLOADS[name];
+/** Workloads that share their contestants share one race. */
+const raced = new Map();
+const rows = (positionals.length > 0 ? positionals : Object.keys(WORKLOADS)).map((name) => {
+  const { contestants, checks = [], rounds = Number(values.rounds) } = WORKLOADS[name];
   makeInputs(Object.values(contestants).flat(), folder);
-  const [[, first], ...others] = Object.entries(race(contestants, folder, rounds));
-  check?.(folder);
-  const best = Math.min(...others.map(([, result]) => result[by]));
-  const ratio = own ? first[by] / best : best / first[by];
-  const verdict = `${own ? `at most ${most}` : `at least ${least}`}${(own ? ratio <= most : ratio >= least) ? '' : ': **missed**'}`;
-  const against = others.map(([peer, result]) => `${own ? '' : `${peer} `}${cell(result, by)}`).join('; ');
-  console.log(`| ${title} | ${cell(first, by)} | ${against} | ${ratio.toFixed(2)} | ${verdict} |`);
+  const results = raced.get(contestants) ?? race(contestants, folder, rounds);
+  raced.set(contestants, results);
+  for (const check of checks) check(folder, results);
+  const row = judge(WORKLOADS[name], results);
+  console.log(tableRow(row));
+  return row;
+});
+
+if (values.write) {
+  const page = new URL('../docs/performance.md', import.meta.url);
+  const table = [machine, '', TABLE_HEAD, ...rows.map(tableRow)].join('\n');
+  const written = /(?<=<!-- results -->\n).*?(?=<!-- end -->)/s;
+  writeFileSync(page, readFileSync(page, 'utf8').replace(written, `${table}\n`));
+  writeFileSync(new URL('performance.svg', page), chart(rows));
 }

@@ -1,77 +1,160 @@
-import { execFileSync } from 'node:child_process';
-import { fileURLToPath } from 'node:url';
+import { alikeBytes, alikePictures, samePrint, sameStreams } from './checks.mjs';
+import { both, ffmpeg, ours, program } from './commands.mjs';
 
-const path = (relative) => fileURLToPath(new URL(relative, import.meta.url));
-const words = (line) => line.trim().split(/\s+/);
-const ours = (line) => [
-  process.execPath,
-  path('../dist/cli.cjs'),
-  'launch',
-  '-q',
-  ...words(line.replaceAll('OUT', 'ours')),
-];
-const gstreamer = (line) => ['gst-launch-1.0', '-q', ...words(line.replaceAll('OUT', 'theirs'))];
-const program = (name, ...args) => [process.execPath, path(`programs/${name}.mjs`), ...args];
-const both = (line) => ({ Millrace: ours(line), GStreamer: gstreamer(line) });
+const times = (count, part) => Array.from({ length: count }, (_, n) => part(n)).join(' ');
+const picture = (width, height, format = 'I420') => `video/x-raw,format=${format},width=${width},height=${height}`;
 
-/** A check that both outputs have the same streams, with as many packets of video. */
-const sameStreams = (extension) => (folder) => {
-  const probe = (name) =>
-    JSON.parse(
-      execFileSync('ffprobe', [...words('-v error -count_packets -of json -show_streams'), `${name}.${extension}`], {
-        cwd: folder,
-      }),
-    )
-      .streams.map((stream) =>
-        stream.codec_type === 'video'
-          ? `${stream.codec_name} ${stream.width}x${stream.height} ${stream.nb_read_packets}`
-          : stream.codec_name,
-      )
-      .sort()
-      .join(', ');
-  if (probe('ours') !== probe('theirs'))
-    throw new Error(`the outputs differ: ${probe('ours')}, against ${probe('theirs')}`);
-};
+/** A race of `count` buffers into `fakesink`, checked by a run of `few` into files. */
+const raw = (line, count, few, ...tolerance) => ({
+  contestants: both(`${line(count)} ! fakesink`),
+  checks: [alikeBytes(line(few), ...tolerance)],
+});
 
+/** The buffers of the race are empty, so those of its check are filled. */
+const hops = (count, elements) => ({
+  contestants: both(`fakesrc num-buffers=${count} ${elements} ! fakesink`),
+  checks: [alikeBytes(`fakesrc num-buffers=1000 sizetype=fixed sizemax=7 filltype=pattern ${elements}`)],
+});
+
+const KINDS = 'identity volume audioconvert capsfilter valve tee audioresample funnel taginject capssetter'.split(' ');
+const mixed = (count) =>
+  `audiotestsrc num-buffers=${count} samplesperbuffer=16 wave=silence ! audio/x-raw,format=S16LE,channels=1 ${times(20, (n) => `! ${KINDS[n % KINDS.length]}`)}`;
+const live = (count) =>
+  `audiotestsrc is-live=true samplesperbuffer=882 num-buffers=${count} ! volume volume=0.5 ! queue`;
+const still = (count) => `videotestsrc pattern=smpte75 num-buffers=${count}`;
+const rgba = (count) => `${still(count)} ! ${picture(1920, 1080)} ! videoconvert ! video/x-raw,format=RGBA`;
+const scaled = (count) => `${still(count)} ! ${picture(1920, 1080)} ! videoscale ! ${picture(1280, 720)}`;
+const composed = (count) => `${times(4, (n) => `${still(count)} ! ${picture(960, 540)} ! c.sink_${n}`)}
+  compositor name=c background=black sink_1::xpos=960 sink_2::ypos=540 sink_3::xpos=960 sink_3::ypos=540 sink_3::alpha=0.5
+  ! ${picture(1920, 1080)}`;
+const STEREO = 'audio/x-raw,format=S16LE,rate=48000,channels=2';
+const mix = (count) =>
+  `${times(8, (n) => `audiotestsrc num-buffers=${count} freq=${220 * (n + 1)} volume=0.1 ! ${STEREO} ! m.`)} audiomixer name=m`;
+
+const decode = (input) => `filesrc location=${input} ! qtdemux ! h264parse ! avdec_h264`;
 const transcode = (input) => `filesrc location=${input} ! decodebin name=d
   d. ! queue ! videoconvert ! videoscale ! video/x-raw,width=1280,height=720 ! x264enc speed-preset=veryfast ! mp4mux name=m ! filesink location=OUT.mp4
   d. ! queue ! audioconvert ! audioresample ! avenc_aac ! m.`;
+const outputs = (extension) => ['ours', 'theirs', 'ffmpeg'].map((stem) => `${stem}.${extension}`);
+const tenTimes = {
+  contestants: { '200 s': ours(transcode('film-10x.mp4')), '20 s': ours(transcode('film.mp4')) },
+  rounds: 1,
+};
 
 /**
- * What is measured. In a race, the ratio is the fastest peer's time over ours, and must reach `least`. A row with a
- * `ratio` of its own compares two of our runs, and must stay under `most`.
+ * What is measured: `by` wall time, unless it says otherwise. With `least`, the best peer's figure over ours must reach
+ * that. With `most`, the first figure over the second must stay under it. With `within`, their difference must.
  */
 export const WORKLOADS = {
   identity: {
-    title: 'A million buffers through 20 `identity`',
-    contestants: both(`fakesrc num-buffers=1000000 ${'! identity '.repeat(20)} ! fakesink`),
-    least: 3,
+    title: 'A million buffers through 20 identity',
+    ...hops(1_000_000, '! identity '.repeat(20)),
+    least: 4,
   },
-  transcode: {
-    title: 'Transcode 20 s from 1080p to 720p, x264 veryfast',
-    contestants: both(transcode('film.mp4')),
-    check: sameStreams('mp4'),
-    least: 0.95,
+  mixed: { title: 'A million buffers through 20 elements of ten kinds', ...raw(mixed, 1_000_000, 1000), least: 3 },
+  queue: { title: '300,000 buffers through 5 queue', ...hops(300_000, '! queue '.repeat(5)), least: 4 },
+  live: {
+    title: '200 live audio chains for 8 s, by CPU time',
+    contestants: both(times(200, () => `${live(400)} ! fakesink sync=true`)),
+    checks: [alikeBytes(live(10), 1, Int16Array)],
+    by: 'cpu',
+    least: 2,
+  },
+  rgba: { title: '1,000 pictures of 1080p, I420 to RGBA', ...raw(rgba, 1000, 2, 2), least: 2 },
+  scale: { title: '1,000 pictures from 1080p to 720p', ...raw(scaled, 1000, 2, 1), least: 1.4 },
+  compose: { title: '2,000 pictures of 1080p from four of 540p', ...raw(composed, 2000, 2, 1), least: 1.2 },
+  mix: { title: 'Eight stereo inputs mixed, 7 minutes', ...raw(mix, 20_000, 20, 4, Int16Array), least: 1 },
+  decode: {
+    title: 'Decode 20 s of 1080p H.264',
+    contestants: { ...both(`${decode('film.mp4')} ! fakesink`), FFmpeg: ffmpeg('-i film.mp4 -an -f null -') },
+    checks: [alikeBytes(`${decode('ten-pictures.mp4')} ! video/x-raw,format=I420`)],
+    least: 1,
   },
   remux: {
     title: 'Remux 400 MB from MP4 to Matroska',
-    contestants: both(
-      'filesrc location=film-400mb.mp4 ! qtdemux name=d d.video_0 ! queue ! matroskamux name=m ! filesink location=OUT.mkv d.audio_0 ! queue ! m.',
-    ),
-    check: sameStreams('mkv'),
+    contestants: {
+      ...both(`filesrc location=film-400mb.mp4 ! qtdemux name=d
+        d.video_0 ! queue ! matroskamux name=m ! filesink location=OUT.mkv d.audio_0 ! queue ! m.audio_0`),
+      FFmpeg: ffmpeg('-i film-400mb.mp4 -c copy OUT.mkv'),
+    },
+    checks: [sameStreams(outputs('mkv'))],
     least: 1,
   },
-  memory: {
-    title: 'Peak memory of the transcode: 200 s over 20 s',
-    contestants: { long: ours(transcode('film-10x.mp4')), short: ours(transcode('film.mp4')) },
-    ratio: 'megabytes',
-    rounds: 1,
-    most: 1.1,
+  transcode: {
+    title: 'Transcode 20 s from 1080p to 720p, x264 veryfast',
+    contestants: {
+      ...both(transcode('film.mp4')),
+      FFmpeg: ffmpeg(`-i film.mp4 -s 1280x720 -sws_flags bilinear -c:a aac
+        -c:v libx264 -preset veryfast -b:v 2048k -maxrate 2048k -bufsize 1229k OUT.mp4`),
+    },
+    checks: [sameStreams(outputs('mp4')), alikePictures(30, outputs('mp4'))],
+    least: 1,
+  },
+  resample: {
+    title: 'Resample 30 minutes of WAV from 44.1 to 48 kHz',
+    contestants: {
+      ...both(
+        'filesrc location=half-hour.wav ! wavparse ! audioresample ! audio/x-raw,rate=48000 ! wavenc ! filesink location=OUT.wav',
+      ),
+      FFmpeg: ffmpeg('-i half-hour.wav -ar 48000 OUT.wav'),
+    },
+    checks: [sameStreams(outputs('wav'))],
+    least: 1,
+  },
+  thumbnails: {
+    title: '200 thumbnails, against spawning ffmpeg for each',
+    contestants: {
+      Millrace: program('thumbnails', 'millrace', 'silent.mp4', 'ours'),
+      FFmpeg: program('thumbnails', 'ffmpeg', 'silent.mp4', 'ffmpeg'),
+    },
+    checks: [0, 202, 398].map((second) => alikePictures(27, [`ours-${second}.jpg`, `ffmpeg-${second}.jpg`])),
+    least: 3,
+  },
+  'bare-decode': {
+    title: 'The decode, against a bare node-av loop',
+    contestants: { Millrace: ours(`${decode('film.mp4')} ! fakesink`), 'node-av': program('bare', 'film.mp4') },
+    least: 0.95,
+  },
+  'bare-transcode': {
+    title: 'The transcode, against a bare node-av loop',
+    contestants: { Millrace: ours(transcode('film.mp4')), 'node-av': program('bare', 'film.mp4', 'bare.mp4') },
+    checks: [sameStreams(['ours.mp4', 'bare.mp4']), alikePictures(30, ['ours.mp4', 'bare.mp4'])],
+    least: 0.95,
+  },
+  threads: {
+    title: 'Two heavy JavaScript filters, one in a thread bin',
+    contestants: {
+      Millrace: program('filters', 'churn ! { churn }'),
+      'one thread': program('filters', 'churn ! churn'),
+    },
+    checks: [samePrint],
+    least: 1.6,
+  },
+  start: {
+    title: 'Start: one buffer from fakesrc to fakesink',
+    contestants: { Millrace: ours('fakesrc num-buffers=1 ! fakesink'), 'node -e 0': [process.execPath, '-e', '0'] },
+    rounds: 41,
+    within: 0.05,
+  },
+  length: { title: 'Time of the transcode: 200 s over 20 s', ...tenTimes, most: 11 },
+  memory: { title: 'Peak memory of the transcode: 200 s over 20 s', ...tenTimes, by: 'megabytes', most: 1.1 },
+  build: {
+    title: 'Building and starting: 1,000 elements over 100',
+    contestants: { '1,000': program('build', '1000'), '100 elements': program('build', '100') },
+    by: 'reported',
+    most: 12,
   },
   seek: {
     title: 'An accurate seek: in ten minutes over in one',
-    contestants: { long: program('seek', 'ten-minutes.mp4'), short: program('seek', 'minute.mp4') },
-    ratio: 'reported',
+    contestants: { 'ten minutes': program('seek', 'ten-minutes.mp4'), 'one minute': program('seek', 'minute.mp4') },
+    by: 'reported',
     most: 1.2,
+  },
+  delay: {
+    title: "The event loop's 99th-percentile delay in a 1080p encode",
+    contestants: { Millrace: program('delay', 'film.mp4') },
+    by: 'reported',
+    rounds: 3,
+    within: 0.02,
   },
 };

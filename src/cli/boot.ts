@@ -1,6 +1,7 @@
 #!/usr/bin/env node
 // Starts the command from V8's compiled code, which the first run leaves in the user's cache folder. Compiling the
 // source would take as long as Node's own start. With no cache, or a stale one, the start is only slower.
+// Code that is run this way cannot use `import()` for anything but our own chunks.
 import { mkdirSync, readFileSync, renameSync, statSync, writeFileSync } from 'node:fs';
 import { createRequire, Module } from 'node:module';
 import { basename, dirname, join } from 'node:path';

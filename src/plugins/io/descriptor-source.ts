@@ -16,7 +16,7 @@ export const READ_FLAGS: number = constants.O_RDONLY | (constants.O_NONBLOCK ?? 
 async function streamOf(fd: number, isPipe: boolean): Promise<Readable> {
   try {
     if (isPipe)
-      return new (await import('node:net')).Socket({
+      return new (process.getBuiltinModule('node:net').Socket)({
         fd: fd === 0 ? fd : openSync(`/dev/fd/${fd}`, READ_FLAGS),
         readable: true,
         writable: false,
