@@ -17,9 +17,9 @@ export interface Context {
   readonly isRunning: boolean;
   /** The error that ended the latest run. */
   readonly error: MillraceError | undefined;
-  /** Says that a push has begun to wait for room or for a preroll, so that the pipeline looks for a stall. */
+  /** @internal Says that a push has begun to wait for room or for a preroll, so that the pipeline looks for a stall. */
   noticeWait(): void;
-  /** The sink pads that must get data before the pipeline can finish pausing. */
+  /** @internal The sink pads that must get data before the pipeline can finish pausing. */
   prerollingPads(): readonly Pad[];
 }
 

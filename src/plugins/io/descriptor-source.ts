@@ -13,7 +13,7 @@ export const READ_FLAGS: number = constants.O_RDONLY | (constants.O_NONBLOCK ?? 
  * Reads a pipe through the event loop, since a read that waits in the thread pool holds a thread and cannot be cancelled.
  * A socket closes its descriptor, so it gets one of its own, unless that is standard input, which is never closed.
  */
-async function streamOf(fd: number, isPipe: boolean): Promise<Readable> {
+function streamOf(fd: number, isPipe: boolean): Readable {
   try {
     if (isPipe)
       return new (process.getBuiltinModule('node:net').Socket)({
@@ -48,7 +48,7 @@ export abstract class DescriptorSource extends Source.define({ klass: 'Source/Fi
     const stats = fstatSync(fd);
     if (stats.isDirectory()) throw fileError('read', what, { code: 'EISDIR' });
     noteInput(this, stats);
-    const stream = stats.isFile() ? undefined : await streamOf(fd, stats.isFIFO() || stats.isSocket());
+    const stream = stats.isFile() ? undefined : streamOf(fd, stats.isFIFO() || stats.isSocket());
     this.#input = { fd, what, ...(stream && { stream, chunks: new ChunkReader(stream[Symbol.asyncIterator]()) }) };
   }
 

@@ -38,7 +38,9 @@ describe.each([
       [1, 0xff, 0xfb, 0x90, 3],
       readFileSync(file),
     ]);
-    const summary = (samples) => samples.map(({ buffer }) => [buffer.pts, buffer.size]);
+    // A sink leaves out an MP3's summary frame, which ends before zero.
+    const summary = (samples) =>
+      samples.filter(({ buffer }) => buffer.end > 0).map(({ buffer }) => [buffer.pts, buffer.size]);
     expect(summary(await pipeThrough(parser, stream, 331))).toEqual(
       summary(await samplesOf(`filesrc location=${file} ! ${parser}`)),
     );

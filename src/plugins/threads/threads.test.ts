@@ -23,7 +23,7 @@ test.each([
     'audiotestsrc num-buffers=300 samplesperbuffer=64',
     'volume volume=0.5 ! ( queue ! identity )',
   ],
-  ['a stream whose pads come later', 'audiotestsrc num-buffers=20 ! wavenc', 'decodebin'],
+  ['a stream whose pads come later', 'audiotestsrc num-buffers=20 ! flacenc', 'decodebin'],
 ])('%s come out of a thread bin as they do without one, in each run', async (_, source, work) => {
   const plain = digest(await collect(launch(`${source} ! ${work} ! appsink name=sink sync=false`)));
   const threaded = launch(`${source} ! { ${work} } ! appsink name=sink sync=false`);
