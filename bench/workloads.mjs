@@ -21,10 +21,14 @@ const mixed = (count) =>
   `audiotestsrc num-buffers=${count} samplesperbuffer=16 wave=silence ! audio/x-raw,format=S16LE,channels=1 ${times(20, (n) => `! ${KINDS[n % KINDS.length]}`)}`;
 const live = (count) =>
   `audiotestsrc is-live=true samplesperbuffer=882 num-buffers=${count} ! volume volume=0.5 ! queue`;
-const still = (count) => `videotestsrc pattern=smpte75 num-buffers=${count}`;
-const rgba = (count) => `${still(count)} ! ${picture(1920, 1080)} ! videoconvert ! video/x-raw,format=RGBA`;
-const scaled = (count) => `${still(count)} ! ${picture(1920, 1080)} ! videoscale ! ${picture(1280, 720)}`;
-const composed = (count) => `${times(4, (n) => `${still(count)} ! ${picture(960, 540)} ! c.sink_${n}`)}
+/** One picture, repeated by reference, so that no time goes into drawing it. */
+const still = (count, caps) =>
+  `videotestsrc pattern=smpte75 num-buffers=1 ! ${caps} ! imagefreeze num-buffers=${count}`;
+const rgba = (count) => `${still(count, picture(1920, 1080))} ! videoconvert ! video/x-raw,format=RGBA`;
+const scaled = (count) => `${still(count, picture(1920, 1080))} ! videoscale ! ${picture(1280, 720)}`;
+const drawn = (pattern) => (count, caps) => `videotestsrc pattern=${pattern} num-buffers=${count} ! ${caps}`;
+const composed = (source) => (count) =>
+  `${times(4, (n) => `${source(count, picture(960, 540))} ! c.sink_${n}`)}
   compositor name=c background=black sink_1::xpos=960 sink_2::ypos=540 sink_3::xpos=960 sink_3::ypos=540 sink_3::alpha=0.5
   ! ${picture(1920, 1080)}`;
 const STEREO = 'audio/x-raw,format=S16LE,rate=48000,channels=2';
@@ -62,7 +66,14 @@ export const WORKLOADS = {
   },
   rgba: { title: '1,000 pictures of 1080p, I420 to RGBA', ...raw(rgba, 1000, 2, 2), least: 2 },
   scale: { title: '1,000 pictures from 1080p to 720p', ...raw(scaled, 1000, 2, 1), least: 1.4 },
-  compose: { title: '2,000 pictures of 1080p from four of 540p', ...raw(composed, 2000, 2, 1), least: 1.2 },
+  compose: {
+    title: '2,000 pictures of 1080p from four drawn at 540p',
+    contestants: both(`${composed(drawn('smpte'))(2000)} ! fakesink`),
+    // The snow in the usual pattern is random, so the check has bars alone.
+    checks: [alikeBytes(composed(drawn('smpte75'))(2), 1)],
+    least: 1.2,
+  },
+  'compose-still': { title: 'The same from four still pictures', ...raw(composed(still), 2000, 2, 1), least: 1.2 },
   mix: { title: 'Eight stereo inputs mixed, 7 minutes', ...raw(mix, 20_000, 20, 4, Int16Array), least: 1 },
   decode: {
     title: 'Decode 20 s of 1080p H.264',
