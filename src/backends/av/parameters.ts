@@ -1,6 +1,6 @@
 // Carries a stream's format, and settings, into and out of FFmpeg's codec contexts.
 import { checkLimit, MillraceError } from '../../core/index.ts';
-import { joinBytes, viewOf } from '../../media/coded/bytes.ts';
+import { joinBytes, viewOf } from '../../media/bytes.ts';
 import type { StreamKind } from '../../media/coded/codec-table.ts';
 import { type CodedFormat, fourccOf, type Ratio } from '../../media/coded/coded-format.ts';
 import { fromWaveMask, parseColorimetry, printColorimetry, toWaveMask, usualChannelMask } from '../../media/index.ts';

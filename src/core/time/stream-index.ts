@@ -84,7 +84,10 @@ function readSaved(text: string): { groups: unknown[]; writers: object } {
   if (saved?.format !== 'millrace-index') refuseSaved('it is not a Millrace index');
   const { version, groups, writers } = saved;
   if (version !== SAVED_VERSION)
-    refuseSaved(`it has version ${JSON.stringify(version)}, and this release reads version ${SAVED_VERSION}`, 'upgrade Millrace');
+    refuseSaved(
+      `it has version ${JSON.stringify(version)}, and this release reads version ${SAVED_VERSION}`,
+      'upgrade Millrace',
+    );
   if (!Array.isArray(groups) || groups.length === 0 || typeof writers !== 'object' || !writers)
     refuseSaved('it lacks its groups or its writers');
   return { groups, writers };

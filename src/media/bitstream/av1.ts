@@ -1,6 +1,6 @@
 import { type Fields, TypedNumber } from '../../core/index.ts';
+import { joinBytes } from '../bytes.ts';
 import { BitReader } from './bit-reader.ts';
-import { joinBytes } from './bytes.ts';
 
 /** The kinds of open bitstream unit that a parser reads. */
 export const OBU = { sequenceHeader: 1, temporalDelimiter: 2, frameHeader: 3, frame: 6 } as const;

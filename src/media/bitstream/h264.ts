@@ -1,6 +1,6 @@
 import { TypedNumber } from '../../core/index.ts';
+import { areSameBytes, bigEndian, joinBytes } from '../bytes.ts';
 import type { BitReader } from './bit-reader.ts';
-import { areSameBytes, bigEndian, joinBytes } from './bytes.ts';
 import {
   CHROMA_FORMATS,
   joinedSize,

@@ -1,4 +1,4 @@
-import { spells, viewOf } from './bytes.ts';
+import { spells, viewOf } from '../bytes.ts';
 
 /** What the header of one frame of coded audio says. */
 export interface AudioFrameHeader {

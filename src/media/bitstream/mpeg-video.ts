@@ -1,6 +1,6 @@
 import { type Fields, Fraction } from '../../core/index.ts';
+import { findStartCode } from '../bytes.ts';
 import { BitReader } from './bit-reader.ts';
-import { findStartCode } from './bytes.ts';
 import { ratioOf } from './nal.ts';
 
 /** What the headers at the front of one coded picture say. */

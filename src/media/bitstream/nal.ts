@@ -1,7 +1,7 @@
 import { type Fields, Fraction } from '../../core/index.ts';
+import { findStartCode } from '../bytes.ts';
 import { printColorimetry } from '../video/colorimetry.ts';
 import { BitReader } from './bit-reader.ts';
-import { findStartCode } from './bytes.ts';
 
 /** What a NAL unit is to an access unit. A `prefix` comes before the slices of its picture, and a `suffix` after. */
 export type NalRole = 'slice' | 'parameters' | 'delimiter' | 'prefix' | 'suffix';

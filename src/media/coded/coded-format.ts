@@ -1,6 +1,6 @@
 // Turns caps into the plain facts that codecs and containers work with, and back.
 import { Caps, type Fields, Fraction, MillraceError, Structure } from '../../core/index.ts';
-import { littleEndian, readText } from './bytes.ts';
+import { littleEndian, readText } from '../bytes.ts';
 import { CODECS, codecCaps, OTHER_CODEC, type StreamKind } from './codec-table.ts';
 import { extradataOf, opusHead, opusMappingOf, streamHeadersOf } from './xiph.ts';
 

@@ -1,5 +1,5 @@
 // Headers that travel among the packets of a stream, where a container wants them apart, or the other way round.
-import { joinBytes } from './bytes.ts';
+import { joinBytes } from '../bytes.ts';
 import type { CodedFormat } from './coded-format.ts';
 
 const START_CODE = [0, 0, 0, 1];

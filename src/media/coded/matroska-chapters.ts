@@ -1,5 +1,5 @@
 // Chapters as Matroska stores them (RFC 9559, 20).
-import { type BytePart, bigEndian, joinBytes, type ReadAt, readBigEndian, readText } from './bytes.ts';
+import { type BytePart, bigEndian, joinBytes, type ReadAt, readBigEndian, readText } from '../bytes.ts';
 
 /** One chapter, as plain data. Times are in nanoseconds. */
 export interface Chapter {

@@ -1,6 +1,6 @@
 // The silent first frame of an MP3 file, in which Xing's and LAME's tags give its length and a table for seeking.
 import { readMpegAudioHeader } from '../bitstream/mpeg-audio.ts';
-import { bigEndian, joinBytes } from './bytes.ts';
+import { bigEndian, joinBytes } from '../bytes.ts';
 
 /** Both tags together, and where the checksum lies in them. */
 const TAG_BYTES = 156;

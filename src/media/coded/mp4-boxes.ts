@@ -1,5 +1,5 @@
 // The boxes of an MP4 file (ISO/IEC 14496-12), as far as moving its index and keeping its chapters need them.
-import { type BytePart, bigEndian, joinBytes, type ReadAt, readBigEndian, readText, viewOf } from './bytes.ts';
+import { type BytePart, bigEndian, joinBytes, type ReadAt, readBigEndian, readText, viewOf } from '../bytes.ts';
 import type { Chapter } from './matroska-chapters.ts';
 
 /** Where a box lies: its header from `at`, and its body from `start` up to `end`. */

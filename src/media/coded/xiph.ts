@@ -1,6 +1,6 @@
 // The header packets of Vorbis, Theora, Opus and FLAC, which caps carry as `streamheader` and FFmpeg as one block.
 import { type TagImage, TagList } from '../../core/index.ts';
-import { bigEndian, joinBytes, littleEndian, readText, viewOf } from './bytes.ts';
+import { bigEndian, joinBytes, littleEndian, readText, viewOf } from '../bytes.ts';
 import { imagesOf, vorbisComments } from './tag-names.ts';
 
 const STREAMINFO_BYTES = 34;

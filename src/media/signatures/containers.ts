@@ -1,5 +1,5 @@
 import { Probability, type TypeGuess } from '../../core/index.ts';
-import { hasText, numberAt, textOf } from './bytes.ts';
+import { latin1, numberAt, spells } from '../bytes.ts';
 
 const sure = (caps: string): TypeGuess => ({ caps, probability: Probability.maximum });
 
@@ -39,39 +39,39 @@ const MAGIC: readonly (readonly [caps: string, start: string, atEight?: string])
 
 /** Tells the formats that have a magic number. */
 export function findByMagic(head: Uint8Array): TypeGuess | undefined {
-  const row = MAGIC.find(([, start, atEight = '']) => hasText(head, start) && hasText(head, atEight, 8));
+  const row = MAGIC.find(([, start, atEight = '']) => spells(head, start) && spells(head, atEight, 8));
   return row && sure(row[0]);
 }
 
 /** Tells BMP, whose two letters are too few without the size of its header. */
 export function findBitmap(head: Uint8Array): TypeGuess | undefined {
-  const isBitmap = hasText(head, 'BM') && [12, 40, 52, 56, 108, 124].includes(head[14]) && numberAt(head, 15, 3) === 0;
+  const isBitmap = spells(head, 'BM') && [12, 40, 52, 56, 108, 124].includes(head[14]) && numberAt(head, 15, 3) === 0;
   return isBitmap ? sure('image/bmp') : undefined;
 }
 
 /** Tells MP4, QuickTime and their kin, by the brand or by a run of well-known boxes. */
 export function findIsoMedia(head: Uint8Array): TypeGuess | undefined {
-  if (hasText(head, 'ftyp', 4) || hasText(head, 'styp', 4)) {
-    const brand = textOf(head, 8, 12);
+  if (spells(head, 'ftyp', 4) || spells(head, 'styp', 4)) {
+    const brand = latin1(head, 8, 12);
     if (/^M4[AB] /.test(brand)) return sure('audio/x-m4a');
     if (/^(heic|heix|mif1|avif)/.test(brand)) return sure(brand === 'avif' ? 'image/avif' : 'image/heif');
     if (brand.startsWith('3g')) return sure('application/x-3gp');
     return sure(brand === 'qt  ' ? 'video/quicktime' : 'video/quicktime,variant=iso');
   }
-  const isBox = /^(moov|mdat|free|skip|wide|pnot|moof|sidx)$/.test(textOf(head, 4, 8)) && numberAt(head, 0, 4) !== 2;
+  const isBox = /^(moov|mdat|free|skip|wide|pnot|moof|sidx)$/.test(latin1(head, 4, 8)) && numberAt(head, 0, 4) !== 2;
   return isBox ? { caps: 'video/quicktime', probability: Probability.nearlyCertain } : undefined;
 }
 
 /** Tells Matroska from WebM. */
 export function findMatroska(head: Uint8Array): TypeGuess | undefined {
-  if (!hasText(head, '\x1a\x45\xdf\xa3')) return undefined;
-  return sure(textOf(head, 4, 64).includes('webm') ? 'video/webm' : 'video/x-matroska');
+  if (!spells(head, '\x1a\x45\xdf\xa3')) return undefined;
+  return sure(latin1(head, 4, 64).includes('webm') ? 'video/webm' : 'video/x-matroska');
 }
 
 /** Tells Ogg with pictures from Ogg with only sound, by the first page of each stream. */
 export function findOgg(head: Uint8Array): TypeGuess | undefined {
-  if (!hasText(head, 'OggS\0')) return undefined;
-  const starts = textOf(head, 0, 2048);
+  if (!spells(head, 'OggS\0')) return undefined;
+  const starts = latin1(head, 0, 2048);
   if (['\x80theora', 'OVP80'].some((mark) => starts.includes(mark))) return sure('video/ogg');
   return sure(
     ['\x01vorbis', 'OpusHead', '\x7fFLAC', 'Speex  '].some((mark) => starts.includes(mark))
@@ -101,6 +101,6 @@ export function findTransportStream(head: Uint8Array, isWhole: boolean): TypeGue
 /** Tells MPEG-PS, by its pack header. */
 export function findProgramStream(head: Uint8Array): TypeGuess | undefined {
   const start = head.subarray(0, 2048).findIndex((byte) => byte !== 0) - 2;
-  if (start < 0 || !hasText(head, '\0\0\x01\xba', start)) return undefined;
+  if (start < 0 || !spells(head, '\0\0\x01\xba', start)) return undefined;
   return sure(`video/mpeg,systemstream=true,mpegversion=${head[start + 4] >> 6 === 1 ? 2 : 1}`);
 }

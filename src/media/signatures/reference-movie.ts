@@ -1,5 +1,5 @@
+import { numberAt, spells } from '../bytes.ts';
 import { boxesIn } from '../coded/mp4-boxes.ts';
-import { hasText, numberAt } from './bytes.ts';
 
 /** The bodies of the boxes of one type, among those that fill `bytes`. */
 const boxes = (bytes: Uint8Array, type: string): Uint8Array[] =>
@@ -17,7 +17,7 @@ export function referencedUrls(head: Uint8Array): string[] {
   return alternatives
     .toSorted((a, b) => rateOf(b) - rateOf(a))
     .flatMap((alternative) => boxes(alternative, 'rdrf'))
-    .filter((reference) => hasText(reference, 'url ', 4))
+    .filter((reference) => spells(reference, 'url ', 4))
     .map((reference) =>
       new TextDecoder().decode(reference.subarray(12, 12 + numberAt(reference, 8, 4))).replace(/\0.*/s, ''),
     );

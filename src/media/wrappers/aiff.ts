@@ -1,6 +1,6 @@
 import { type Caps, MillraceError } from '../../core/index.ts';
 import { AudioInfo } from '../audio/audio-info.ts';
-import { bigEndian, joinBytes, latin1, viewOf } from '../bitstream/bytes.ts';
+import { bigEndian, joinBytes, latin1, viewOf } from '../bytes.ts';
 import { type SoundFormat, soundFormat } from './sound-format.ts';
 import type { TagTable } from './tag-table.ts';
 

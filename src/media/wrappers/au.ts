@@ -1,5 +1,5 @@
 import type { Caps } from '../../core/index.ts';
-import { bigEndian, joinBytes, spells, viewOf } from '../bitstream/bytes.ts';
+import { bigEndian, joinBytes, spells, viewOf } from '../bytes.ts';
 import { codingOf, type SoundFormat, soundFormat } from './sound-format.ts';
 
 /** The size of the fixed part of the header of a Sun audio file. */

@@ -1,5 +1,5 @@
 import type { TagList } from '../../core/index.ts';
-import { latin1, looseText, spells } from '../bitstream/bytes.ts';
+import { latin1, looseText, spells } from '../bytes.ts';
 import { ID3_FRAMES, id3Genres, OLD_ID3_FRAMES } from './id3-names.ts';
 import { TagCollector, tagNamed } from './tag-table.ts';
 import { addNamedTag } from './vorbis-comments.ts';

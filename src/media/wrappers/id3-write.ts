@@ -1,5 +1,5 @@
 import { MillraceError, type TagList } from '../../core/index.ts';
-import { type BytePart, bigEndian, joinBytes } from '../bitstream/bytes.ts';
+import { type BytePart, bigEndian, joinBytes } from '../bytes.ts';
 import { ID3_FRAMES, id3Genres } from './id3-names.ts';
 import { tagText } from './tag-table.ts';
 

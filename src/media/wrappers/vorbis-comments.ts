@@ -1,5 +1,5 @@
 import type { TagImage } from '../../core/index.ts';
-import { latin1, viewOf } from '../bitstream/bytes.ts';
+import { latin1, viewOf } from '../bytes.ts';
 import { type TagCollector, type TagTable, tagNamed } from './tag-table.ts';
 
 const AS_WRITTEN =

@@ -1,7 +1,7 @@
 import { type Caps, MillraceError, type TagList } from '../../core/index.ts';
 import { fromWaveMask, positionsOf, toWaveMask, usualChannelMask } from '../audio/channels.ts';
 import { audioFormatInfo } from '../audio/formats.ts';
-import { type BytePart, joinBytes, latin1, littleEndian, looseText, viewOf } from '../bitstream/bytes.ts';
+import { type BytePart, joinBytes, latin1, littleEndian, looseText, viewOf } from '../bytes.ts';
 import { codingOf, type SoundFormat, soundFormat } from './sound-format.ts';
 import { type TagCollector, type TagTable, tagNamed, tagText } from './tag-table.ts';
 

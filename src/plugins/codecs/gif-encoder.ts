@@ -1,5 +1,5 @@
 import { Caps, MediaBuffer, MILLISECOND, prop } from '../../core/index.ts';
-import { joinBytes, littleEndian } from '../../media/coded/bytes.ts';
+import { joinBytes, littleEndian } from '../../media/bytes.ts';
 import type { CodedFormat } from '../../media/coded/coded-format.ts';
 import { rawVideoCaps } from '../../media/index.ts';
 import { CodedEncoder, type EncodePlan, encoding } from './coded-encoder.ts';

@@ -1,6 +1,6 @@
 import type { Chunk, ContainerName, ContainerWriter, WrittenStream } from '../../backends/containers.ts';
 import { after, BufferFlag, type MaybePromise, SECOND, scale } from '../../core/index.ts';
-import { joinBytes } from '../../media/coded/bytes.ts';
+import { joinBytes } from '../../media/bytes.ts';
 import type { MuxPacket, MuxTrack } from './mux-track.ts';
 
 /** How long a packet waits for one of another stream whose decode time is still being worked out. */

@@ -9,7 +9,7 @@ import {
   writeAacConfiguration,
   writeAdtsHeader,
 } from '../../media/bitstream/aac.ts';
-import { joinBytes } from '../../media/bitstream/bytes.ts';
+import { joinBytes } from '../../media/bytes.ts';
 import { chooseField, refineCaps } from './stream-caps.ts';
 import { SyncFramer } from './sync-framer.ts';
 

@@ -10,7 +10,6 @@ import {
   scale,
   type TagList,
 } from '../../core/index.ts';
-import { bigEndian, joinBytes, spells, viewOf } from '../../media/bitstream/bytes.ts';
 import {
   FLAC_BLOCK,
   FLAC_HEADER_BYTES,
@@ -19,6 +18,7 @@ import {
   readFlacFrameHeader,
   readFlacStreamInfo,
 } from '../../media/bitstream/flac.ts';
+import { bigEndian, joinBytes, spells, viewOf } from '../../media/bytes.ts';
 import { ID3V1_BYTES } from '../../media/wrappers/id3-read.ts';
 import { TagCollector } from '../../media/wrappers/tag-table.ts';
 import { readFlacPicture, readVorbisComments } from '../../media/wrappers/vorbis-comments.ts';

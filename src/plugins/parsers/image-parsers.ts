@@ -1,6 +1,6 @@
 import { type Framer, type ParsedFrame, Parser } from '../../base/index.ts';
 import { type Caps, type Fields, Fraction, Rank } from '../../core/index.ts';
-import { spells, viewOf } from '../../media/bitstream/bytes.ts';
+import { spells, viewOf } from '../../media/bytes.ts';
 import { PictureFramer } from './picture-framer.ts';
 import { isAlreadyFramed } from './stream-caps.ts';
 

@@ -1,7 +1,7 @@
 import { type Framer, type ParsedFrame, Parser } from '../../base/index.ts';
 import { BufferFlag, type Caps, MediaBuffer, prop, Rank, SECOND } from '../../core/index.ts';
-import { areSameBytes, findStartCode, joinBytes } from '../../media/bitstream/bytes.ts';
 import { type MpegPicture, type MpegVideoSyntax, mpeg2Syntax, mpeg4Syntax } from '../../media/bitstream/mpeg-video.ts';
+import { areSameBytes, findStartCode, joinBytes } from '../../media/bytes.ts';
 import { DisplayOrder } from './display-order.ts';
 import { isAlreadyFramed, refineVideoCaps, tickRate } from './stream-caps.ts';
 

@@ -1,6 +1,5 @@
 import type { Framer, ParsedFrame } from '../../base/index.ts';
 import { BufferFlag, BufferPool, type Caps, type MediaBuffer, MillraceError, SECOND } from '../../core/index.ts';
-import { findStartCode } from '../../media/bitstream/bytes.ts';
 import {
   joinedSize,
   joinUnits,
@@ -9,6 +8,7 @@ import {
   splitByteStream,
   splitPrefixed,
 } from '../../media/bitstream/nal.ts';
+import { findStartCode } from '../../media/bytes.ts';
 import { DisplayOrder } from './display-order.ts';
 import { chooseField, refineVideoCaps, tickRate } from './stream-caps.ts';
 

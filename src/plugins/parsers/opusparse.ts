@@ -1,6 +1,6 @@
 import { type Framer, type ParsedFrame, Parser } from '../../base/index.ts';
 import type { Caps, MediaBuffer } from '../../core/index.ts';
-import { spells } from '../../media/bitstream/bytes.ts';
+import { spells } from '../../media/bytes.ts';
 import { refineCaps } from './stream-caps.ts';
 
 const RATE = [48000, 1] as const;

@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { SECOND, Segment, TagList } from '../../host/node/index.ts';
-import { joinBytes } from '../../media/bitstream/bytes.ts';
 import { splitByteStream } from '../../media/bitstream/nal.ts';
+import { joinBytes } from '../../media/bytes.ts';
 import { writeId3v2 } from '../../media/wrappers/id3-write.ts';
 import { Harness } from '../../testing/index.ts';
 import { bytesOf, fileWriter, numbersOf, pipeThrough, samplesOf } from '../../testing/playback.fixture.ts';

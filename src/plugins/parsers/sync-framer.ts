@@ -1,7 +1,7 @@
 import type { Framer, ParsedFrame } from '../../base/index.ts';
 import type { Caps, MediaBuffer } from '../../core/index.ts';
-import { spells, viewOf } from '../../media/bitstream/bytes.ts';
 import type { AudioFrameHeader } from '../../media/bitstream/mpeg-audio.ts';
+import { spells, viewOf } from '../../media/bytes.ts';
 import { ID3V1_BYTES, id3v2Size } from '../../media/wrappers/id3-read.ts';
 import { isAlreadyFramed } from './stream-caps.ts';
 

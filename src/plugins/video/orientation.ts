@@ -1,4 +1,4 @@
-import { viewOf } from '../../media/bitstream/bytes.ts';
+import { viewOf } from '../../media/bytes.ts';
 import type { Plane, VideoInfo } from '../../media/index.ts';
 
 /** One of the eight ways to turn or mirror a picture. */

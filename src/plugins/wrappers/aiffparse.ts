@@ -1,6 +1,6 @@
 import { type ByteInput, Demuxer, type PacketReader } from '../../base/index.ts';
 import { MillraceError, Rank, TagList } from '../../core/index.ts';
-import { latin1, looseText, viewOf } from '../../media/bitstream/bytes.ts';
+import { latin1, looseText, viewOf } from '../../media/bytes.ts';
 import { rawAudioCaps } from '../../media/index.ts';
 import { AIFF_TEXTS, readAiffFormat } from '../../media/wrappers/aiff.ts';
 import { readId3v2 } from '../../media/wrappers/id3-read.ts';

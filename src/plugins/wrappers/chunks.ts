@@ -1,6 +1,6 @@
 import type { ByteInput } from '../../base/index.ts';
 import { type Element, host, MillraceError } from '../../core/index.ts';
-import { latin1, viewOf } from '../../media/bitstream/bytes.ts';
+import { latin1, viewOf } from '../../media/bytes.ts';
 
 /** A chunk of tags or of format that claims more than this is taken to be damaged. */
 const MOST_HEADER_BYTES = 64 << 20;

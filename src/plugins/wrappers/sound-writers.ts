@@ -1,5 +1,5 @@
 import { Rank, type TagList } from '../../core/index.ts';
-import { bigEndian, joinBytes } from '../../media/bitstream/bytes.ts';
+import { bigEndian, joinBytes } from '../../media/bytes.ts';
 import { rawAudioCaps } from '../../media/index.ts';
 import { writeAiffHeader } from '../../media/wrappers/aiff.ts';
 import { writeAuHeader } from '../../media/wrappers/au.ts';

@@ -1,6 +1,6 @@
 import { type ByteInput, Demuxer, type PacketReader } from '../../base/index.ts';
 import { MillraceError, prop, Rank, TagList } from '../../core/index.ts';
-import { latin1, viewOf } from '../../media/bitstream/bytes.ts';
+import { latin1, viewOf } from '../../media/bytes.ts';
 import { rawAudioCaps } from '../../media/index.ts';
 import { readId3v2 } from '../../media/wrappers/id3-read.ts';
 import { TagCollector } from '../../media/wrappers/tag-table.ts';

@@ -1,7 +1,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { SECOND, TagList } from '../../host/node/index.ts';
-import { joinBytes } from '../../media/bitstream/bytes.ts';
+import { joinBytes } from '../../media/bytes.ts';
 import { readId3v1, readId3v2 } from '../../media/wrappers/id3-read.ts';
 import { writeId3v1, writeId3v2 } from '../../media/wrappers/id3-write.ts';
 import { bytesOf, fileWriter, pipeThrough, samplesOf } from '../../testing/playback.fixture.ts';

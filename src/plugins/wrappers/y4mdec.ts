@@ -1,6 +1,6 @@
 import { type ByteInput, Demuxer, type PacketReader } from '../../base/index.ts';
 import { after, type MaybePromise, MillraceError, Rank } from '../../core/index.ts';
-import { latin1 } from '../../media/bitstream/bytes.ts';
+import { latin1 } from '../../media/bytes.ts';
 import { rawVideoCaps } from '../../media/index.ts';
 import { readY4mHeader, y4mFormats } from '../../media/wrappers/y4m.ts';
 import { wrongType } from './chunks.ts';

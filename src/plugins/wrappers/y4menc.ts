@@ -1,5 +1,5 @@
 import { BufferPool, type MediaBuffer, Rank } from '../../core/index.ts';
-import { joinBytes } from '../../media/bitstream/bytes.ts';
+import { joinBytes } from '../../media/bytes.ts';
 import { copyPlanes, planesIn, rawVideoCaps, VideoInfo } from '../../media/index.ts';
 import { writeY4mHeader } from '../../media/wrappers/y4m.ts';
 import { type Output, StreamWriter } from './stream-writer.ts';

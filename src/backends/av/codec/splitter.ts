@@ -1,5 +1,5 @@
 import { checkLimit, type MediaBuffer } from '../../../core/index.ts';
-import { joinBytes } from '../../../media/coded/bytes.ts';
+import { joinBytes } from '../../../media/bytes.ts';
 import type { CodedFormat } from '../../../media/coded/coded-format.ts';
 import { asBuffer, av, type NativeCodecContext, type NativeCodecParser } from '../library.ts';
 import { bytesOf, NO_TIME, newPacket } from '../packets.ts';

@@ -1,5 +1,5 @@
 import { BufferFlag, Fraction, MILLISECOND, SECOND, scale, scaleRound } from '../../../core/index.ts';
-import { readBigEndian } from '../../../media/coded/bytes.ts';
+import { readBigEndian } from '../../../media/bytes.ts';
 import type { CodedFormat, Ratio } from '../../../media/coded/coded-format.ts';
 import type { ContainerName, StoredPacket, StoredStream } from '../../containers.ts';
 import { av, type NativePacket, type NativeStream } from '../library.ts';

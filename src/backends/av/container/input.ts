@@ -1,5 +1,5 @@
 import { MillraceError } from '../../../core/index.ts';
-import { joinBytes, type ReadAt } from '../../../media/coded/bytes.ts';
+import { joinBytes, type ReadAt } from '../../../media/bytes.ts';
 import type { ContainerName } from '../../containers.ts';
 import { asBuffer, av, type NativeFormatContext } from '../library.ts';
 import { RESULT } from '../packets.ts';

@@ -1,5 +1,5 @@
 import { MICROSECOND, MillraceError, SECOND } from '../../../core/index.ts';
-import type { ReadAt } from '../../../media/coded/bytes.ts';
+import type { ReadAt } from '../../../media/bytes.ts';
 import { readMatroskaChapters } from '../../../media/coded/matroska-chapters.ts';
 import { boxesAt, readMp4Chapters } from '../../../media/coded/mp4-boxes.ts';
 import type { ContainerInfo, ContainerName, ContainerReader, StoredPacket } from '../../containers.ts';

@@ -1,5 +1,5 @@
 import { BufferFlag, Fraction, MillraceError, SECOND, scaleRound, type TagList } from '../../../core/index.ts';
-import { bigEndian, joinBytes } from '../../../media/coded/bytes.ts';
+import { bigEndian, joinBytes } from '../../../media/bytes.ts';
 import { findMatroskaPadding, matroskaChapters } from '../../../media/coded/matroska-chapters.ts';
 import { imagesOf } from '../../../media/coded/tag-names.ts';
 import type { Chunk, ContainerWriter, StoredPacket, WriterRequest } from '../../containers.ts';

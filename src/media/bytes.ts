@@ -57,3 +57,19 @@ export function findStartCode(bytes: Uint8Array, from: number): number {
   }
   return -1;
 }
+
+/** The unsigned integer in some bytes, the highest first. */
+export const readBigEndian = (bytes: Uint8Array): number => bytes.reduce((value, byte) => value * 256 + byte, 0);
+
+/** Some bytes as UTF-8. */
+export const readText = (bytes: Uint8Array): string => new TextDecoder().decode(bytes);
+
+/** Gives up to `size` bytes of a file at `offset`, and fewer only at its end. */
+export type ReadAt = (offset: number, size: number) => Uint8Array;
+
+/** A big-endian number. Bytes past the end count as zero. */
+export function numberAt(bytes: Uint8Array, at: number, size: number): number {
+  let value = 0;
+  for (let i = 0; i < size; i++) value = value * 256 + (bytes[at + i] ?? 0);
+  return value;
+}
