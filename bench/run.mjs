@@ -3,6 +3,7 @@ import { execFileSync } from 'node:child_process';
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
 import { makeInputs } from './inputs.mjs';
 import { race } from './race.mjs';
@@ -42,4 +43,5 @@ if (values.write) {
   const written = /(?<=<!-- results -->\n).*?(?=<!-- end -->)/s;
   writeFileSync(page, readFileSync(page, 'utf8').replace(written, `${table}\n`));
   writeFileSync(new URL('performance.svg', page), chart(rows));
+  execFileSync('npx', ['biome', 'format', '--write', fileURLToPath(page)]);
 }
