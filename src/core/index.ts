@@ -113,5 +113,5 @@ export {
 export { type InterpolationMode, InterpolationSource } from './time/interpolation-source.ts';
 export { type Format, Segment } from './time/segment.ts';
 export { type IndexEntry, type IndexLookup, type IndexWriter, StreamIndex } from './time/stream-index.ts';
-export { formatTime, MICROSECOND, MILLISECOND, NANOSECOND, SECOND, scale, scaleRound } from './time/time.ts';
+export { formatTime, MICROSECOND, MILLISECOND, SECOND, scale, scaleRound } from './time/time.ts';
 export { VERSION } from './version.ts';

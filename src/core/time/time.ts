@@ -1,5 +1,5 @@
-/** Times are numbers of nanoseconds, which is exact for 104 days. This is one of them. */
-export const NANOSECOND = 1;
+// Times are numbers of nanoseconds, which is exact for 104 days.
+
 /** A microsecond, in nanoseconds. */
 export const MICROSECOND = 1e3;
 /** A millisecond, in nanoseconds. */
