@@ -7,6 +7,15 @@ import type { Options } from './codecs.ts';
 export type ContainerName =
   'mp4' | 'mov' | '3gp' | 'matroska' | 'webm' | 'ogg' | 'mpegts' | 'mpeg' | 'avi' | 'flv' | 'asf' | 'gif';
 
+/** Whether a container is of MP4's family. */
+export const isMp4 = (container: ContainerName): boolean => ['mp4', 'mov', '3gp'].includes(container);
+
+/** Whether a container is Matroska or its subset, WebM. */
+export const isMatroska = (container: ContainerName): boolean => container === 'matroska' || container === 'webm';
+
+/** Whether a container has no header to hold those of its streams, so that they repeat at key frames. */
+export const isBroadcast = (container: ContainerName): boolean => container === 'mpegts' || container === 'mpeg';
+
 /** The bytes of a container. */
 export interface ByteSource {
   /** Whether a read can go back. If not, each starts at or after the one before. */

@@ -1,13 +1,18 @@
-import type { Chunk, ContainerName, ContainerWriter, WrittenStream } from '../../backends/containers.ts';
+import {
+  type Chunk,
+  type ContainerName,
+  type ContainerWriter,
+  isBroadcast,
+  isMatroska,
+  isMp4,
+  type WrittenStream,
+} from '../../backends/containers.ts';
 import { after, BufferFlag, type MaybePromise, SECOND, scale } from '../../core/index.ts';
 import { joinBytes } from '../../media/bytes.ts';
 import type { MuxPacket, MuxTrack } from './mux-track.ts';
 
 /** How long a packet waits for one of another stream whose decode time is still being worked out. */
 const PATIENCE = 5 * SECOND;
-
-/** Whether a container has no header to hold those of its streams, so that they repeat at key frames. */
-export const isBroadcast = (container: ContainerName): boolean => container === 'mpegts' || container === 'mpeg';
 
 /** Some bytes of the output, with the flags and the time of their buffer. */
 export interface Piece extends Chunk {
@@ -34,7 +39,7 @@ export class MuxFile {
     this.writer = writer;
     this.tracks = tracks;
     this.#container = container;
-    this.#isClustered = ['mp4', 'mov', '3gp', 'matroska', 'webm', 'ogg'].includes(container);
+    this.#isClustered = isMp4(container) || isMatroska(container) || container === 'ogg';
     this.#lead = tracks.find(({ format }) => format.kind === 'video') ?? tracks[0];
   }
 
@@ -47,8 +52,7 @@ export class MuxFile {
       first ? [first.pts + (rate ? scale(streams[i].delay, SECOND, rate) + 1 : 0)] : [],
     );
     const start = starts.length > 0 ? Math.min(...starts) : 0;
-    const isMoved =
-      startsAtZero || (start < 0 ? ['matroska', 'webm'] : ['mp4', 'mov', '3gp']).includes(this.#container);
+    const isMoved = startsAtZero || (start < 0 ? isMatroska(this.#container) : isMp4(this.#container));
     this.#shift = offset - (isMoved ? start : 0);
   }
 

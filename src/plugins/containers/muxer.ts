@@ -1,4 +1,4 @@
-import { containerBackend, type WrittenStream } from '../../backends/containers.ts';
+import { containerBackend, isBroadcast, isMatroska, type WrittenStream } from '../../backends/containers.ts';
 import { Aggregator, type AggregatorInput, TagSetter } from '../../base/index.ts';
 import {
   after,
@@ -18,7 +18,7 @@ import {
   type Toc,
 } from '../../core/index.ts';
 import { chaptersOf } from './chapters.ts';
-import { isBroadcast, MuxFile, type Piece } from './mux-file.ts';
+import { MuxFile, type Piece } from './mux-file.ts';
 import type { MuxPlan, MuxSituation } from './mux-plan.ts';
 import { MuxTags } from './mux-tags.ts';
 import { MuxTrack } from './mux-track.ts';
@@ -131,7 +131,7 @@ export abstract class Muxer extends Aggregator.define({ klass: 'Codec/Muxer', ne
   }
 
   get #hasTrackTitles(): boolean {
-    return this.inputs.length > 1 && (this.#plan?.container === 'matroska' || this.#plan?.container === 'webm');
+    return this.inputs.length > 1 && this.#plan !== undefined && isMatroska(this.#plan.container);
   }
 
   #close(): void {

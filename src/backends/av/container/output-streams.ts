@@ -5,7 +5,7 @@ import { longLanguage } from '../../../media/coded/languages.ts';
 import { imagesOf, metadataOf } from '../../../media/coded/tag-names.ts';
 import { pictureBlock } from '../../../media/coded/xiph.ts';
 import type { VideoFormat } from '../../../media/index.ts';
-import type { ContainerName, WrittenStream } from '../../containers.ts';
+import { type ContainerName, isMp4, type WrittenStream } from '../../containers.ts';
 import { asBuffer, av, type NativeCodecParameters, type NativeFormatContext, type NativeStream } from '../library.ts';
 import { SIDE_DATA } from '../packets.ts';
 import { contextOf } from '../parameters.ts';
@@ -23,9 +23,6 @@ const FRAME_SIZES: Readonly<Record<string, number>> = {
   eac3: 1536,
   alac: 4096,
 };
-
-/** Whether a container is one of the family of MP4. */
-export const isMp4 = (container: ContainerName): boolean => ['mp4', 'mov', '3gp'].includes(container);
 
 /** Replaces the metadata of a file or of a stream. */
 export function setMetadata(

@@ -2,7 +2,13 @@ import { MICROSECOND, MillraceError, SECOND } from '../../../core/index.ts';
 import type { ReadAt } from '../../../media/bytes.ts';
 import { readMatroskaChapters } from '../../../media/coded/matroska-chapters.ts';
 import { boxesAt, readMp4Chapters } from '../../../media/coded/mp4-boxes.ts';
-import type { ContainerInfo, ContainerName, ContainerReader, StoredPacket } from '../../containers.ts';
+import {
+  type ContainerInfo,
+  type ContainerName,
+  type ContainerReader,
+  isBroadcast,
+  type StoredPacket,
+} from '../../containers.ts';
 import { av, type NativeFormatContext, type NativeStream } from '../library.ts';
 import { bytesOf, newPacket, RESULT, ticksOf } from '../packets.ts';
 import { type BlockingSource, Input } from './input.ts';
@@ -73,7 +79,7 @@ export class AvReader implements ContainerReader {
         track?.stored.format.kind === 'subtitle' ? [] : (track?.start ?? []),
       );
       const first = starts.length > 0 ? Math.min(...starts) : 0;
-      this.#origin = this.#isBroadcast ? first : Math.max(0, first);
+      this.#origin = isBroadcast(this.#container) ? first : Math.max(0, first);
       const duration = (ticksOf(context.duration) ?? 0) * MICROSECOND;
       // Matroska and FLV state where the media ends, and the others how long it is.
       const length =
@@ -105,7 +111,7 @@ export class AvReader implements ContainerReader {
       if (!track || !stored?.data.length) continue;
       if (this.info.streams.length > this.#announced) stored.added = this.info.streams.slice(this.#announced);
       this.#announced = this.info.streams.length;
-      if (this.#isBroadcast && track.stored.format.kind !== 'subtitle') this.#followSplice(stored);
+      if (isBroadcast(this.#container) && track.stored.format.kind !== 'subtitle') this.#followSplice(stored);
       return stored;
     }
     return undefined;
@@ -137,10 +143,6 @@ export class AvReader implements ContainerReader {
     this.#input?.close();
     this.#input = undefined;
     this.#packet.free();
-  }
-
-  get #isBroadcast(): boolean {
-    return this.#container === 'mpegts' || this.#container === 'mpeg';
   }
 
   #addTracks(context: NativeFormatContext): void {

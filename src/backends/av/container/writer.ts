@@ -2,12 +2,19 @@ import { BufferFlag, Fraction, MillraceError, SECOND, scaleRound, type TagList }
 import { bigEndian, joinBytes } from '../../../media/bytes.ts';
 import { findMatroskaPadding, matroskaChapters } from '../../../media/coded/matroska-chapters.ts';
 import { imagesOf } from '../../../media/coded/tag-names.ts';
-import type { Chunk, ContainerWriter, StoredPacket, WriterRequest } from '../../containers.ts';
+import {
+  type Chunk,
+  type ContainerWriter,
+  isMatroska,
+  isMp4,
+  type StoredPacket,
+  type WriterRequest,
+} from '../../containers.ts';
 import { asBuffer, av, check, type NativeStream } from '../library.ts';
 import { fillPacket, newPacket, SIDE_DATA } from '../packets.ts';
 import { setOptions } from '../parameters.ts';
 import { WHENCE } from './input.ts';
-import { addCover, addStream, fileMetadata, isMp4, setMetadata } from './output-streams.ts';
+import { addCover, addStream, fileMetadata, setMetadata } from './output-streams.ts';
 
 /** Large enough that a write to a file is mostly copying, and no larger: node-av never frees this buffer. */
 const WRITE_BYTES = 64 << 10;
@@ -46,8 +53,7 @@ export class AvWriter implements ContainerWriter {
     for (const cover of covers) addCover(context, cover, container);
     setMetadata(context, fileMetadata(tags, container));
     // node-av cannot give libavformat chapters, so they go where it has been asked to leave padding.
-    const list =
-      chapters.length > 0 && ['matroska', 'webm'].includes(container) ? matroskaChapters(chapters) : undefined;
+    const list = chapters.length > 0 && isMatroska(container) ? matroskaChapters(chapters) : undefined;
     setOptions(context, {
       flush_packets: isPrompt,
       metadata_header_padding: list?.length,
