@@ -1,5 +1,7 @@
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { defineConfig } from 'tsdown';
+import { bindImports } from './build/bind-imports.ts';
+import { lazyPlugins, pluginEntries, writeManifests } from './build/lazy-plugins.ts';
 
 const LIBRARIES = { index: 'src/host/node/index.ts', testing: 'src/testing/index.ts' };
 const escaped = (character: string): string => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
@@ -10,6 +12,7 @@ const NOTHING = '\0nothing';
 export default defineConfig({
   entry: {
     ...LIBRARIES,
+    ...pluginEntries(),
     cli: 'src/cli/boot.ts',
     commands: 'src/cli/main.ts',
     'demux-worker': 'src/backends/av/container/worker.ts',
@@ -22,16 +25,25 @@ export default defineConfig({
   dts: false,
   checks: { legacyCjs: false },
   deps: { neverBundle: [/^node-av/, /^@seydx\//], onlyBundle: ['commander'] },
+  inputOptions: { preserveEntrySignatures: 'allow-extension' },
   outputOptions: {
     comments: false,
-    // Between chunks each name is reached through a getter, so all that a buffer passes lies in one.
-    codeSplitting: { groups: [{ name: 'millrace', test: /src[\\/]host[\\/]node[\\/]set-up\.ts$/ }] },
+    externalLiveBindings: false,
+    // A group also takes what its modules import, unless one of a higher priority has that.
+    codeSplitting: {
+      groups: [
+        { name: 'core', test: /src[\\/](core|launch)[\\/]/, priority: 3 },
+        { name: 'base', test: /src[\\/](base[\\/]|backends[\\/][^\\/]+(?<!node-threads|encoding-guesser)\.ts$)/, priority: 2 },
+      ],
+    },
     postBanner: ({ name }) =>
       name === 'commands'
         ? `/*! Includes commander.\n\n${readFileSync('node_modules/commander/LICENSE', 'utf8')}*/`
         : '',
   },
   plugins: [
+    lazyPlugins,
+    bindImports,
     {
       // commander loads this, and all that it needs, for sub-commands that are programs. There are none here.
       name: 'no-child-process',
@@ -44,6 +56,7 @@ export default defineConfig({
   ],
   hooks: {
     'build:done'() {
+      writeManifests();
       for (const path of readdirSync('dist').flatMap((name) => (name.endsWith('.cjs') ? `dist/${name}` : []))) {
         writeFileSync(path, readFileSync(path, 'utf8').replace(/[\u0080-\uffff]/g, escaped));
       }

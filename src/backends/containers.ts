@@ -1,4 +1,4 @@
-import { Backend, type MaybePromise, type TagList } from '../core/index.ts';
+import { Backend, type MaybePromise, type MediaBuffer, Memory, type TagList } from '../core/index.ts';
 import type { CodedFormat } from '../media/coded/coded-format.ts';
 import type { Chapter } from '../media/coded/matroska-chapters.ts';
 import type { Options } from './codecs.ts';
@@ -48,10 +48,20 @@ export interface ContainerInfo {
   chapters: readonly Chapter[];
 }
 
-/** One packet, as plain data. Times are in nanoseconds from the start of the media. */
+/** The bytes of a packet, or memory that a back end may be able to use where it lies. */
+export type Content = Uint8Array | Memory;
+
+/** What a buffer holds, with nothing loaded. */
+export const contentOf = (buffer: MediaBuffer): Content =>
+  buffer.size === buffer.memory.size ? buffer.memory : buffer.data;
+
+/** The bytes themselves, which may take a copy. */
+export const bytesIn = (content: Content): Uint8Array => (content instanceof Memory ? content.bytes : content);
+
+/** One packet. Times are in nanoseconds from the start of the media. */
 export interface StoredPacket {
   stream: number;
-  data: Uint8Array;
+  data: Content;
   pts: number | undefined;
   dts: number | undefined;
   duration: number | undefined;
@@ -109,6 +119,8 @@ export interface WriterRequest {
 export interface Chunk {
   offset: number;
   bytes: Uint8Array;
+  /** The memory that the bytes are the whole of, if the back end wants it back. */
+  memory?: Memory | undefined;
 }
 
 /** Writes one container. Each call gives the bytes that it made. */

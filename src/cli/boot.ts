@@ -10,7 +10,9 @@ import { Script } from 'node:vm';
 const { env, version, arch } = process;
 const home = env.XDG_CACHE_HOME || env.LOCALAPPDATA || (env.HOME && join(env.HOME, '.cache'));
 const nativeRequire = createRequire(__filename);
-const uncached = new Map<string, () => Uint8Array>();
+const caches = new Map<string, () => Uint8Array>();
+/** Whether a chunk had no cache. A new kind of job compiles more of the other chunks too, so all are then written again. */
+let isNewWork = false;
 
 /** V8 checks only the length of the source, so the cache starts with what tells one build from another. */
 const stampOf = (path: string): Buffer => {
@@ -35,7 +37,7 @@ function readCache(path: string | undefined, stamp: Buffer): Buffer | undefined 
 }
 
 function writeCaches(): void {
-  for (const [path, content] of uncached) {
+  for (const [path, content] of isNewWork ? caches : []) {
     try {
       mkdirSync(dirname(path), { recursive: true, mode: 0o700 });
       writeFileSync(`${path}.${process.pid}`, content());
@@ -44,7 +46,6 @@ function writeCaches(): void {
       // A folder that cannot be written costs only time.
     }
   }
-  uncached.clear();
 }
 
 /** Loads one of our own chunks. It joins Node's list of modules, so that a plugin's `import 'millrace'` finds this copy. */
@@ -59,9 +60,8 @@ function load(path: string): unknown {
     filename: path,
     cachedData,
   });
-  if (cachePath && (!cachedData || script.cachedDataRejected)) {
-    uncached.set(cachePath, () => Buffer.concat([stamp, script.createCachedData()]));
-  }
+  if (cachePath) caches.set(cachePath, () => Buffer.concat([stamp, script.createCachedData()]));
+  isNewWork ||= !cachedData || script.cachedDataRejected === true;
   const module = new Module(path);
   nativeRequire.cache[path] = module;
   const require = (id: string): unknown => (id.startsWith('./') ? load(join(__dirname, id)) : nativeRequire(id));

@@ -1,9 +1,7 @@
 import '../host/node/set-up.ts';
 import { Command } from 'commander';
 import { VERSION } from '../core/index.ts';
-import { type ConvertFlags, runConvert } from './convert-command.ts';
-import { runDiscover, runTypefind } from './discover-command.ts';
-import { runInspect } from './inspect-command.ts';
+import type { ConvertFlags } from './convert-command.ts';
 import { type LaunchFlags, runLaunch } from './launch-command.ts';
 import { parseBitrate, parseQuality, parseRate, parseSize, parseTime } from './option-values.ts';
 import { printProblem } from './terminal.ts';
@@ -84,7 +82,7 @@ program
   .option('-q, --quiet', 'show no progress line')
   .addHelpText('after', CONVERT_HELP)
   .action((input: string, output: string, flags: ConvertFlags) =>
-    exitWith(async () => runConvert(input, output, flags)),
+    exitWith(async () => (await import('./convert-command.ts')).runConvert(input, output, flags)),
   );
 
 program
@@ -92,19 +90,19 @@ program
   .description('Show the streams, the length and the tags of files')
   .argument('<input...>', 'files or URIs')
   .option('--json', 'print one line of JSON for each; times are in nanoseconds')
-  .action((inputs: string[], flags: { json?: boolean }) => exitWith(async () => runDiscover(inputs, flags)));
+  .action((inputs: string[], flags: { json?: boolean }) => exitWith(async () => (await import('./discover-command.ts')).runDiscover(inputs, flags)));
 
 program
   .command('typefind')
   .description('Show the type of files, from their first bytes')
   .argument('<input...>', 'files or URIs')
-  .action((inputs: string[]) => exitWith(async () => runTypefind(inputs)));
+  .action((inputs: string[]) => exitWith(async () => (await import('./discover-command.ts')).runTypefind(inputs)));
 
 program
   .command('inspect')
   .description('List the elements, or describe one')
   .argument('[name]', 'an element or a plugin')
   .option('--exists', 'print nothing, and exit with 0 if there is such an element')
-  .action((name: string | undefined, flags: { exists?: boolean }) => exitWith(async () => runInspect(name, flags)));
+  .action((name: string | undefined, flags: { exists?: boolean }) => exitWith(async () => (await import('./inspect-command.ts')).runInspect(name, flags)));
 
 program.parse();

@@ -74,6 +74,7 @@ export {
   tagInfo,
 } from './protocol/tags.ts';
 export type { Factory } from './registry/factory.ts';
+export { deferPlugin, type Manifest, manifestOf } from './registry/manifest.ts';
 export {
   type Alias,
   type DeferredElement,

@@ -1,5 +1,6 @@
 // FFmpeg's packets: their flags, their side data and their times.
-import { BufferFlag } from '../../core/index.ts';
+import { BufferFlag, Memory } from '../../core/index.ts';
+import { bytesIn } from '../containers.ts';
 import { asBuffer, av, type NativePacket } from './library.ts';
 
 type SideDataType = Parameters<NativePacket['getSideData']>[0];
@@ -36,6 +37,46 @@ export function bytesOf({ data }: NativePacket): Uint8Array {
   return data ? new Uint8Array(data.buffer, data.byteOffset, data.length) : new Uint8Array(0);
 }
 
+/** Emptied packets. Making one costs more than copying a small one's bytes. */
+const idle: NativePacket[] = [];
+const MOST_IDLE = 512;
+
+/** The bytes of a packet, left with FFmpeg until something reads them. From a demuxer to a muxer they are never copied. */
+export class PacketMemory extends Memory {
+  #packet: NativePacket | undefined = idle.pop() ?? newPacket();
+  readonly #size: number;
+
+  /** Shares the bytes of `packet`, which can then be used again. */
+  constructor(packet: NativePacket) {
+    super(undefined);
+    this.#packet?.ref(packet);
+    this.#size = packet.size;
+  }
+
+  /** The packet, unless the bytes have been read, and so may have been changed. */
+  get packet(): NativePacket | undefined {
+    return this.#packet;
+  }
+
+  override get size(): number {
+    return this.#size;
+  }
+
+  protected override load(): Uint8Array {
+    const bytes = this.#packet ? bytesOf(this.#packet) : new Uint8Array(this.#size);
+    this.recycle();
+    return bytes;
+  }
+
+  override recycle(): void {
+    const packet = this.#packet;
+    this.#packet = undefined;
+    if (!packet) return;
+    packet.unref();
+    if (idle.length < MOST_IDLE) idle.push(packet);
+  }
+}
+
 /** The buffer flags for those of a packet. */
 export const flagsOf = ({ flags }: NativePacket): number =>
   (flags & FLAG.key ? 0 : BufferFlag.deltaUnit) |
@@ -53,12 +94,15 @@ export function clipOf(packet: NativePacket): { start: number; end: number } | u
 /** Replaces all that a packet holds, but for its times. */
 export function fillPacket(
   packet: NativePacket,
-  bytes: Uint8Array,
+  content: Uint8Array | Memory,
   flags: number,
   clip: { start: number; end: number } | undefined,
 ): void {
   packet.unref();
-  packet.data = asBuffer(bytes);
+  if (content instanceof PacketMemory && content.packet) {
+    packet.ref(content.packet);
+    packet.freeSideData();
+  } else packet.data = asBuffer(bytesIn(content));
   packet.flags = ((flags & BufferFlag.deltaUnit ? 0 : FLAG.key) |
     (flags & BufferFlag.decodeOnly ? FLAG.discard : 0)) as NativePacket['flags'];
   if (!clip) return;

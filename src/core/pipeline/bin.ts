@@ -15,6 +15,10 @@ import { didYouMean } from '../spelling.ts';
 import type { Clock } from '../time/clock.ts';
 import { longestChain, sinksFirst } from './sinks-first.ts';
 
+/** Whether a bin waits for a child to reach the end of the stream. */
+const isAwaited = (child: Element): boolean =>
+  child.isSink && !child.isRetiring && !(child.isStateLocked && isBelow(child.level, 'paused'));
+
 /** An element that holds other elements, and changes their states together. */
 export class Bin extends Element.define({
   name: 'bin',
@@ -40,6 +44,9 @@ export class Bin extends Element.define({
   /** The children that have begun a looping segment and not yet finished it. */
   readonly #looping = new Set<Element>();
   #hasStreamStarted = false;
+  /** The children that last gave the answer. Asking them first spares a search for each message of hundreds of sinks. */
+  #prerolling: Element | undefined = undefined;
+  #unfinished: Element | undefined = undefined;
 
   /** In the order in which they were added. */
   get children(): Element[] {
@@ -60,10 +67,9 @@ export class Bin extends Element.define({
 
   override get isPrerolling(): boolean {
     if (super.isPrerolling) return true;
-    return (
-      !(this.props.asyncHandling && this.parent) &&
-      this.children.some((child) => child.isPrerolling && !child.isRetiring)
-    );
+    if (this.props.asyncHandling && this.parent) return false;
+    this.#prerolling = this.#find(this.#prerolling, (child) => child.isPrerolling && !child.isRetiring);
+    return this.#prerolling !== undefined;
   }
 
   override get isLive(): boolean {
@@ -75,8 +81,8 @@ export class Bin extends Element.define({
   }
 
   override get hasEnded(): boolean {
-    const sinks = this.#sinks();
-    return sinks.length > 0 && sinks.every((sink) => sink.hasEnded);
+    this.#unfinished = this.#find(this.#unfinished, (child) => isAwaited(child) && !child.hasEnded);
+    return !this.#unfinished && this.children.some(isAwaited);
   }
 
   /** Adds elements. In a bin that is running, call `syncStateWithParent` on each once it is linked. */
@@ -257,9 +263,12 @@ export class Bin extends Element.define({
   }
 
   #sinks(): Element[] {
-    return this.children.filter(
-      (child) => child.isSink && !child.isRetiring && !(child.isStateLocked && isBelow(child.level, 'paused')),
-    );
+    return this.children.filter(isAwaited);
+  }
+
+  /** A child that matches, which is `known` if that still does. Children mostly finish in order, so it looks from the end. */
+  #find(known: Element | undefined, matches: (child: Element) => boolean): Element | undefined {
+    return known?.parent === this && matches(known) ? known : this.children.findLast(matches);
   }
 
   #notePreroll(): void {

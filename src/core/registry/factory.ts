@@ -1,3 +1,4 @@
+import type { Caps } from '../caps/caps.ts';
 import type { Definition, ElementClass } from '../element/definition.ts';
 import type { Element } from '../element/element.ts';
 import type { DeferredElement, Plugin } from './plugin.ts';
@@ -23,6 +24,17 @@ export class Factory {
 
   get definition(): Definition {
     return this.#class.definition;
+  }
+
+  /** The URI schemes that it handles. */
+  get protocols(): readonly string[] {
+    return this.#element.protocols ?? [];
+  }
+
+  /** Whether it may take one of these formats, by what is known without loading it. */
+  mayTake({ isAny, structures }: Caps): boolean {
+    const { takes } = this.#element;
+    return !takes || isAny || structures.some(({ name }) => takes.includes(name));
   }
 
   create(name?: string): Element {

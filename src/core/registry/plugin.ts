@@ -31,9 +31,13 @@ export interface Alias {
 /** An element whose class is made, or loaded, only when it is used or looked into. */
 export interface DeferredElement {
   name: string;
-  /** Its class, less the words for the media that it works on, such as `Codec/Decoder`. */
+  /** Its class. The words for the media that it works on may be left out, as in `Codec/Decoder`. */
   klass: string;
   rank: number;
+  /** The URI schemes that it handles. */
+  protocols?: readonly string[] | undefined;
+  /** The media types that its sink pads take, so that a search for others need not load it. By default, any. */
+  takes?: readonly string[] | undefined;
   load(): ElementClass;
 }
 

@@ -68,8 +68,8 @@ export class Registry {
         hint: "extend a base class through define, as in VideoFilter.define({ name: 'myfilter', … })",
       });
     }
-    const { name, klass, rank } = definition;
-    this.#factories.set(name, new Factory({ name, klass, rank, load: () => Class }, plugin));
+    const { name, klass, rank, protocols } = definition;
+    this.#factories.set(name, new Factory({ name, klass, rank, protocols, load: () => Class }, plugin));
   }
 
   /** The factory that has this name, or this second name. */
@@ -121,10 +121,10 @@ export class Registry {
         hint: 'a file is written file:///path/to/file',
       });
     }
-    const handlers = this.list({ klass: role === 'source' ? 'Source' : 'Sink' });
-    const factory = handlers.find(({ definition }) => definition.protocols.includes(scheme));
+    const handlers = this.#shortlist({ klass: role === 'source' ? 'Source' : 'Sink' });
+    const factory = handlers.find(({ protocols }) => protocols.includes(scheme));
     if (factory) return factory;
-    const schemes = [...new Set(handlers.flatMap(({ definition }) => definition.protocols))].sort();
+    const schemes = [...new Set(handlers.flatMap(({ protocols }) => protocols))].sort();
     throw new MillraceError('missing-plugin', `no ${role} handles ${scheme}: URIs`, {
       hint: `these are handled: ${schemes.join(', ')}`,
     });
@@ -149,10 +149,10 @@ export class Registry {
   }
 
   /** The factories that may match, by what is known without loading them. */
-  #shortlist({ klass, minRank = Number.NEGATIVE_INFINITY }: FactoryFilter): Factory[] {
+  #shortlist({ klass, minRank = Number.NEGATIVE_INFINITY, sinkCaps }: FactoryFilter): Factory[] {
     const roles = klass?.split('/').filter((word) => !MEDIA_WORDS.includes(word)) ?? [];
     const found = [...this.#factories.values()].filter(
-      (factory) => factory.rank >= minRank && roles.every((word) => factory.klass.includes(word)),
+      (factory) => factory.rank >= minRank && roles.every((word) => factory.klass.includes(word)) && (!sinkCaps || factory.mayTake(sinkCaps)),
     );
     return found.sort((a, b) => b.rank - a.rank || (a.name < b.name ? -1 : 1));
   }

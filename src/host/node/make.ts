@@ -1,5 +1,5 @@
 import { type Element, type ElementsOf, registry } from '../../core/index.ts';
-import type { builtIns } from './set-up.ts';
+import type { builtIns } from './built-ins.ts';
 
 type Intersection<U> = (U extends unknown ? (value: U) => void : never) extends (value: infer I) => void ? I : never;
 type Each<P> = P extends (typeof builtIns)[number] ? ElementsOf<P> : never;

@@ -10,6 +10,7 @@ import {
   after,
   type MaybePromise,
   MediaBuffer,
+  Memory,
   MillraceError,
   Structure,
   TagList,
@@ -68,10 +69,10 @@ class StoredPackets implements PacketReader {
 
   readonly #wrap = (stored: StoredPacket | undefined): Packet | undefined => {
     if (!stored) return undefined;
-    const { stream, clip, changed } = stored;
+    const { stream, data, clip, changed } = stored;
     if (stream >= this.streams.length) this.#addStreams();
     if (changed) this.streams[stream] = { ...this.streams[stream], caps: capsOfFormat(changed) };
-    const buffer = MediaBuffer.of(stored.data, stored);
+    const buffer = new MediaBuffer(data instanceof Memory ? data : new Memory(data)).assign(stored);
     if (clip) buffer.meta = { clip };
     return { stream, buffer, caps: this.streams[stream].caps };
   };

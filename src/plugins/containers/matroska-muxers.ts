@@ -6,6 +6,8 @@ import { Muxer } from './muxer.ts';
 
 /** The longest cluster of a file, and of a stream, in milliseconds. A cluster is in memory until it ends. */
 const LONGEST_CLUSTER = { file: 5000, stream: 1000 };
+/** Each byte of a cluster is copied three times, which is fastest while all of it stays in the processor's cache. */
+const CLUSTER_BYTES = 256 << 10;
 
 /** What Matroska and WebM share. */
 abstract class EbmlMuxer extends Muxer.define({
@@ -31,7 +33,7 @@ abstract class EbmlMuxer extends Muxer.define({
     return {
       container: this.container,
       // The checksums are optional, and would take a third of the time of a copy.
-      options: { cluster_time_limit: limit, write_crc32: false, allow_raw_vfw: true },
+      options: { cluster_time_limit: limit, cluster_size_limit: isSeekable && !streamable ? CLUSTER_BYTES : undefined, write_crc32: false, allow_raw_vfw: true },
       isStreamable: streamable,
       startsAtZero: offsetToZero,
       offset: clusterTimestampOffset,

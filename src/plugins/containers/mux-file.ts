@@ -1,4 +1,5 @@
 import {
+  bytesIn,
   type Chunk,
   type ContainerName,
   type ContainerWriter,
@@ -81,7 +82,7 @@ export class MuxFile {
     };
     const { codec, extradata } = track.format;
     if (codec === 'mpeg4' && extradata && own.isKey && isBroadcast(this.#container))
-      packet.data = joinBytes([extradata, packet.data]);
+      packet.data = joinBytes([extradata, bytesIn(packet.data)]);
     packet.stream = this.tracks.indexOf(track);
     packet.dts = (packet.dts ?? packet.pts) + this.#shift;
     packet.pts += this.#shift;
@@ -90,9 +91,10 @@ export class MuxFile {
       this.#opener ??= own;
       const { isKey, time } = this.#isClustered ? this.#opener : own;
       if (chunks.length > 0) this.#opener = own;
-      return chunks.map(({ offset, bytes }, i) => ({
+      return chunks.map(({ offset, bytes, memory }, i) => ({
         offset,
         bytes,
+        memory,
         time,
         flags: isKey && i === 0 ? 0 : BufferFlag.deltaUnit,
       }));

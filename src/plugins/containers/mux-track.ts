@@ -1,4 +1,4 @@
-import type { StoredPacket, WrittenStream } from '../../backends/containers.ts';
+import { bytesIn, contentOf, type StoredPacket, type WrittenStream } from '../../backends/containers.ts';
 import type { AggregatorInput } from '../../base/index.ts';
 import {
   BufferFlag,
@@ -64,7 +64,7 @@ export class MuxTrack {
   describe(tags: TagList, hasHeadersInBand: boolean): WrittenStream {
     const format = this.#format;
     const first = this.#first;
-    const extradata = first && !hasHeadersInBand ? headersIn(format, first.data) : format.extradata;
+    const extradata = first && !hasHeadersInBand ? headersIn(format, bytesIn(first.data)) : format.extradata;
     const skipped = format.codec === 'opus' && extradata ? extradata[10] + 256 * extradata[11] : undefined;
     if (format.kind === 'video' && !hasHeadersInBand && !(format.width && format.height)) {
       throw new MillraceError(
@@ -91,11 +91,11 @@ export class MuxTrack {
     const canReorder = REORDERING.test(codec);
     const dts = canReorder ? (given ?? Math.min(pts, this.#next.dts)) : pts;
     const flags = kind === 'video' ? buffer.flags & BufferFlag.deltaUnit : 0;
-    const data = this.#raw instanceof VideoInfo ? this.#raw.pack(buffer) : buffer.data;
+    const data = this.#raw instanceof VideoInfo ? this.#raw.pack(buffer) : contentOf(buffer);
     const packet = { stream: 0, data, pts, dts, duration, flags, clip: buffer.meta?.clip, changed, buffer };
     if (!this.#first && canReorder && given === undefined) this.#decodeTimes = new DecodeTimes();
     this.#first ??= packet;
-    this.received.bytes += data.length;
+    this.received.bytes += buffer.size;
     this.received.time = pts - this.#first.pts;
     this.#next = { pts: pts + duration, dts: dts + duration };
     const timed = this.#decodeTimes ? this.#decodeTimes.add(packet) : packet;

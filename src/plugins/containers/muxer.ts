@@ -11,6 +11,7 @@ import {
   type FlowResult,
   ifOk,
   MediaBuffer,
+  Memory,
   MillraceError,
   type Pad,
   SECOND,
@@ -191,10 +192,10 @@ export abstract class Muxer extends Aggregator.define({ klass: 'Codec/Muxer', ne
 
   readonly #pushPieces = (pieces: readonly Piece[]): FlowResult => eachWhileOk(pieces, this.#pushPiece);
 
-  readonly #pushPiece = ({ offset, bytes, flags, time }: Piece): FlowResult => {
+  readonly #pushPiece = ({ offset, bytes, memory = new Memory(bytes), flags, time }: Piece): FlowResult => {
     if (offset !== this.#offset) this.segment = new Segment({ format: 'bytes', start: offset, time: offset });
     this.#offset = offset + bytes.length;
-    return this.pushBytes(MediaBuffer.of(bytes, { offset, offsetEnd: this.#offset, flags, pts: time }));
+    return this.pushBytes(new MediaBuffer(memory).assign({ offset, offsetEnd: this.#offset, flags, pts: time }));
   };
 
   async #start(): Promise<Flow> {

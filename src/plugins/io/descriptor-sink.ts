@@ -1,6 +1,7 @@
 import { fstatSync } from 'node:fs';
 import { Sink } from '../../base/index.ts';
 import {
+  after,
   BufferFlag,
   type DownstreamEvent,
   type FlowResult,
@@ -11,18 +12,17 @@ import {
   type Query,
 } from '../../core/index.ts';
 import { fileError } from './system-errors.ts';
-import { FileWriter, PipeWriter } from './writers.ts';
+import { Writer } from './writer.ts';
 
 /** How long a stop waits for a pipe to take what is left, in milliseconds. */
 const PIPE_PATIENCE = 1000;
 
 /** The base of sinks that write to a descriptor. It opens nothing before the first buffer, or a clean end of the stream. */
 export abstract class DescriptorSink extends Sink.define({ klass: 'Sink/File', defaults: { sync: false } }) {
-  #writer: FileWriter | PipeWriter | undefined = undefined;
+  #output: { fd: number; isFile: boolean; writer: Writer } | undefined = undefined;
   /** Where the next buffer goes, after a segment in bytes. */
   #target: number | undefined = undefined;
   #isNewStream = true;
-  #fd: number | undefined = undefined;
 
   /** Names the output in errors. */
   protected abstract get what(): string;
@@ -47,12 +47,11 @@ export abstract class DescriptorSink extends Sink.define({ klass: 'Sink/File', d
 
   protected override render(buffer: MediaBuffer): MaybePromise<void> {
     return this.#attempt(() => {
-      const writer = this.#writer ?? this.#open();
-      if (!(writer instanceof FileWriter)) return writer.write(buffer.data);
-      if (this.#target !== undefined) writer.seek(this.#target);
+      const { writer, isFile } = this.#output ?? this.#open();
+      if (this.#target !== undefined && isFile) writer.seek(this.#target);
       this.#target = undefined;
-      writer.write(buffer.data);
-      return buffer.flags & BufferFlag.syncAfter ? writer.sync() : undefined;
+      const room = writer.write(buffer);
+      return isFile && buffer.flags & BufferFlag.syncAfter ? after(room, () => writer.sync()) : room;
     });
   }
 
@@ -67,50 +66,45 @@ export abstract class DescriptorSink extends Sink.define({ klass: 'Sink/File', d
 
   protected override onQuery(query: Query): void {
     if (query.type === 'seeking') query.result = { isSeekable: query.format === 'bytes' && this.isSeekable, start: 0 };
-    if (query.type === 'position' && query.format === 'bytes' && this.#writer instanceof FileWriter)
-      query.result = this.#writer.position;
+    if (query.type === 'position' && query.format === 'bytes' && this.#output?.isFile)
+      query.result = this.#output.writer.position;
   }
 
   protected override onFlush(): void {
     this.#target = undefined;
     this.#isNewStream = true;
-    const writer = this.#writer;
-    if (writer instanceof FileWriter && this.isSeekable) this.#attempt(() => writer.truncate());
+    if (this.#output?.isFile && this.isSeekable) this.#output.writer.truncate();
   }
 
   protected override onEnd(): MaybePromise<void> {
-    return this.#attempt(() => (this.#writer ?? (this.isInterrupted ? undefined : this.#open()))?.flush());
+    return this.#attempt(() => (this.#output ?? (this.isInterrupted ? undefined : this.#open()))?.writer.flush());
   }
 
   protected override async onStop(): Promise<void> {
-    const [writer, fd] = [this.#writer, this.#fd];
-    this.#writer = this.#target = this.#fd = undefined;
-    if (fd === undefined) return;
-    if (writer instanceof PipeWriter) {
-      await new Promise<void>((resolve) => {
-        const cancel = host.setTimer(resolve, PIPE_PATIENCE);
-        void writer
-          .flush()
-          .catch(() => {})
-          .then(cancel)
-          .then(resolve);
-      });
-      this.inBackground(writer.abandon().then(() => this.closeOutput(fd)));
-      return;
-    }
-    try {
-      this.#attempt(() => writer?.close());
-    } finally {
-      this.closeOutput(fd);
-    }
+    const output = this.#output;
+    this.#output = this.#target = undefined;
+    if (!output) return;
+    const { fd, isFile, writer } = output;
+    await new Promise<void>((resolve) => {
+      const cancel = isFile ? undefined : host.setTimer(resolve, PIPE_PATIENCE);
+      // The writer has already reported a failure.
+      void writer
+        .flush()
+        .catch(() => {})
+        .then(cancel)
+        .then(resolve);
+    });
+    const closed = writer.abandon().then(() => this.closeOutput(fd));
+    if (isFile) await closed;
+    else this.inBackground(closed);
   }
 
-  #open(): FileWriter | PipeWriter {
+  #open(): { isFile: boolean; writer: Writer } {
     const fd = this.openOutput();
-    this.#fd = fd;
+    const isFile = fstatSync(fd).isFile();
     const onError = (error: unknown): unknown => this.fail(fileError('write', this.what, error));
-    this.#writer = fstatSync(fd).isFile() ? new FileWriter(fd, this.bufferSize, onError) : new PipeWriter(fd);
-    return this.#writer;
+    this.#output = { fd, isFile, writer: new Writer(fd, { isFile, gather: isFile ? this.bufferSize : 0, onError }) };
+    return this.#output;
   }
 
   #attempt(work: () => MaybePromise<void>): MaybePromise<void> {

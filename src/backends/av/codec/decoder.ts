@@ -1,5 +1,6 @@
 import { after, limits, type MaybePromise, type MediaBuffer, MillraceError, SECOND } from '../../../core/index.ts';
 import type { DecoderRequest, DecoderSession } from '../../codecs.ts';
+import { contentOf } from '../../containers.ts';
 import { av, check, type NativeCodecContext, type NativeFrame } from '../library.ts';
 import { fillPacket, newPacket, RESULT, toTicks } from '../packets.ts';
 import { codecIdOf, contextOf, decoderNamed, setOptions } from '../parameters.ts';
@@ -62,7 +63,7 @@ export class AvDecoder implements DecoderSession {
     if (this.#splitter) return this.#decodeAll(this.#splitter.split(buffer));
     // To FFmpeg an empty packet is the end of the stream.
     if (buffer.size === 0) return buffer.release();
-    fillPacket(packet, buffer.data, buffer.flags, buffer.meta?.clip);
+    fillPacket(packet, contentOf(buffer), buffer.flags, buffer.meta?.clip);
     packet.pts = toTicks(buffer.pts);
     packet.dts = toTicks(buffer.dts);
     packet.duration = toTicks(buffer.duration ?? 0);

@@ -1,9 +1,10 @@
 import { BufferFlag, Fraction, MILLISECOND, SECOND, scale, scaleRound } from '../../../core/index.ts';
 import { readBigEndian } from '../../../media/bytes.ts';
 import type { CodedFormat, Ratio } from '../../../media/coded/coded-format.ts';
+import { refinedBySequence } from '../../../media/coded/sequence.ts';
 import type { ContainerName, StoredPacket, StoredStream } from '../../containers.ts';
 import { av, type NativePacket, type NativeStream } from '../library.ts';
-import { bytesOf, clipOf, flagsOf, SIDE_DATA, ticksOf } from '../packets.ts';
+import { bytesOf, clipOf, flagsOf, PacketMemory, SIDE_DATA, ticksOf } from '../packets.ts';
 import { formatOf, MEDIA_TYPES, ratioOf } from '../parameters.ts';
 import { orientationOf } from './orientation.ts';
 
@@ -33,16 +34,35 @@ function framerateOf(stream: NativeStream): Ratio | undefined {
   return [numerator, denominator];
 }
 
-function formatIn(stream: NativeStream): CodedFormat {
+function statedFormat(stream: NativeStream): CodedFormat {
   const context = new av.CodecContext();
   context.allocContext3(null);
   stream.codecpar.toContext(context);
   const format = formatOf(context);
   context.freeContext();
+  return format;
+}
+
+/**
+ * The decoders that libavformat may use to learn about the streams of an MP4, if it need not use all. A picture of 1080p
+ * takes longer to decode than all the rest of opening, and its headers say as much.
+ */
+export function decodersToProbe(streams: readonly NativeStream[]): string[] | undefined {
+  const others = streams.filter((stream) => !refinedBySequence(statedFormat(stream)));
+  if (others.length === streams.length) return undefined;
+  return ['none', ...others.flatMap(({ codecpar }) => av.Codec.findDecoder(codecpar.codecId)?.name ?? [])];
+}
+
+function formatIn(stream: NativeStream, container: ContainerName): CodedFormat {
+  const stated = statedFormat(stream);
+  const format = (container === 'mp4' && refinedBySequence(stated)) || stated;
   if (format.kind !== 'video') return format;
   const pixelAspectRatio = ratioOf(stream.sampleAspectRatio) ?? format.pixelAspectRatio ?? [1, 1];
   return { ...format, pixelAspectRatio, framerate: framerateOf(stream) };
 }
+
+/** MP4's timed text starts with its length, and has styles after it. */
+const textIn = (bytes: Uint8Array): Uint8Array => bytes.subarray(2, 2 + readBigEndian(bytes.subarray(0, 2)));
 
 function moveEarlier(packet: StoredPacket, time: number, rate: number): void {
   packet.pts = packet.dts = (packet.pts ?? 0) - time;
@@ -87,7 +107,7 @@ export class InputTrack {
   }
 
   private constructor(stream: NativeStream, index: number, container: ContainerName, tags: Record<string, string>) {
-    const format = formatIn(stream);
+    const format = formatIn(stream, container);
     const { codecpar, timeBase } = stream;
     this.#stream = stream;
     this.#index = index;
@@ -126,7 +146,7 @@ export class InputTrack {
     const isVideo = format.kind === 'video';
     const stored: StoredPacket = {
       stream: this.#index,
-      data: bytesOf(packet),
+      data: this.#isTimedText ? textIn(bytesOf(packet)) : new PacketMemory(packet),
       pts: pts === undefined ? pts : pts - origin,
       dts: dts === undefined ? dts : dts - origin,
       duration: this.#timeOf(packet.duration) || undefined,
@@ -142,7 +162,6 @@ export class InputTrack {
       this.stored = { ...this.stored, format: { ...format, extradata: Uint8Array.from(headers) } };
       stored.changed = this.stored.format;
     }
-    if (this.#isTimedText) stored.data = stored.data.subarray(2, 2 + readBigEndian(stored.data.subarray(0, 2)));
     if (format.rate && pts !== undefined) this.#trimSound(stored, pts, format.rate);
     return stored;
   }

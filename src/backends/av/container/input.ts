@@ -4,6 +4,7 @@ import type { ContainerName } from '../../containers.ts';
 import { asBuffer, av, type NativeFormatContext } from '../library.ts';
 import { RESULT } from '../packets.ts';
 import { setOptions } from '../parameters.ts';
+import { decodersToProbe } from './input-track.ts';
 
 /** Bytes that can be read with no waiting, or by blocking the thread. */
 export interface BlockingSource {
@@ -68,6 +69,7 @@ export class Input {
     }
     const head = joinBytes(this.#head ?? []);
     this.#head = undefined;
+    if (container === 'mp4') setOptions(context, { codec_whitelist: decodersToProbe(context.streams ?? [])?.join() });
     this.checked(context.findStreamInfoSync(null));
     // The caller's own reads end the life of the source's latest answer.
     this.#ahead = new Uint8Array(this.#ahead);

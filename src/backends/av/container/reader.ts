@@ -1,4 +1,4 @@
-import { MICROSECOND, MillraceError, SECOND } from '../../../core/index.ts';
+import { Memory, MICROSECOND, MillraceError, SECOND } from '../../../core/index.ts';
 import type { ReadAt } from '../../../media/bytes.ts';
 import { readMatroskaChapters } from '../../../media/coded/matroska-chapters.ts';
 import { boxesAt, readMp4Chapters } from '../../../media/coded/mp4-boxes.ts';
@@ -108,7 +108,7 @@ export class AvReader implements ContainerReader {
       if (index >= this.#tracks.length) this.#addTracks(input.context);
       const track = this.#tracks[index];
       const stored = track?.read(packet, this.#origin + this.#splices.shift);
-      if (!track || !stored?.data.length) continue;
+      if (!track || !stored || (stored.data instanceof Memory ? stored.data.size : stored.data.length) === 0) continue;
       if (this.info.streams.length > this.#announced) stored.added = this.info.streams.slice(this.#announced);
       this.#announced = this.info.streams.length;
       if (isBroadcast(this.#container) && track.stored.format.kind !== 'subtitle') this.#followSplice(stored);

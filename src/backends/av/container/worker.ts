@@ -1,7 +1,7 @@
 // The entry point of a worker that runs libavformat on input that may make it wait.
 import { parentPort } from 'node:worker_threads';
 import { MillraceError } from '../../../core/index.ts';
-import type { StoredPacket } from '../../containers.ts';
+import { bytesIn, type StoredPacket } from '../../containers.ts';
 import { AvReader } from './reader.ts';
 import { CLOSING, DATA_OFFSET, type Reply, type Request, SLOT, WAITING } from './worker-protocol.ts';
 
@@ -13,7 +13,7 @@ let slots = new Int32Array(new SharedArrayBuffer(DATA_OFFSET));
 let packets: StoredPacket[] = [];
 
 function reply(message: Reply): void {
-  const memory = packets.map(({ data }) => data.buffer as ArrayBuffer);
+  const memory = packets.map(({ data }) => bytesIn(data).buffer as ArrayBuffer);
   packets = [];
   parentPort?.postMessage(message, memory);
 }
@@ -37,9 +37,10 @@ function readBatch(): boolean {
   ) {
     const packet = reader?.read();
     if (!packet) return true;
-    bytes += packet.data.length;
     // node-av's own memory cannot be transferred.
-    packets.push({ ...packet, data: packet.data.slice() });
+    const data = bytesIn(packet.data).slice();
+    bytes += data.length;
+    packets.push({ ...packet, data });
   }
   return false;
 }

@@ -3,6 +3,7 @@ import { bigEndian, joinBytes } from '../../../media/bytes.ts';
 import { findMatroskaPadding, matroskaChapters } from '../../../media/coded/matroska-chapters.ts';
 import { imagesOf } from '../../../media/coded/tag-names.ts';
 import {
+  bytesIn,
   type Chunk,
   type ContainerWriter,
   isMatroska,
@@ -10,6 +11,7 @@ import {
   type StoredPacket,
   type WriterRequest,
 } from '../../containers.ts';
+import { CopiedMemory } from '../copied-memory.ts';
 import { asBuffer, av, check, type NativeStream } from '../library.ts';
 import { fillPacket, newPacket, SIDE_DATA } from '../packets.ts';
 import { setOptions } from '../parameters.ts';
@@ -93,7 +95,8 @@ export class AvWriter implements ContainerWriter {
     if (container === 'ogg' && streams[stream].format.codec === 'theora')
       this.#repeatUntil(stream, scaleRound(dts, numerator, denominator));
     const isTimedText = streams[stream].format.codec === 'subrip' && isMp4(container);
-    const bytes = isTimedText ? joinBytes([bigEndian(data.length, 2), data]) : data;
+    const text = isTimedText ? bytesIn(data) : undefined;
+    const bytes = text ? joinBytes([bigEndian(text.length, 2), text]) : data;
     // The delay is in the header, and so only the padding is said of a packet.
     fillPacket(this.#packet, bytes, flags & BufferFlag.deltaUnit, clip?.end ? { start: 0, end: clip.end } : undefined);
     if (changed?.extradata) this.#packet.addSideData(SIDE_DATA.newExtradata, asBuffer(changed.extradata));
@@ -154,7 +157,8 @@ export class AvWriter implements ContainerWriter {
 
   /** node-av gives a copy, which can be kept. */
   #keep({ buffer, byteOffset, length }: Buffer): void {
-    this.#chunks.push({ offset: this.#position, bytes: new Uint8Array(buffer, byteOffset, length) });
+    const bytes = new Uint8Array(buffer, byteOffset, length);
+    this.#chunks.push({ offset: this.#position, bytes, memory: new CopiedMemory(bytes) });
     this.#position += length;
     this.#size = Math.max(this.#size, this.#position);
   }
