@@ -53,7 +53,10 @@ module.exports = {
     rule(
       'portable-layers',
       'These layers must run in a browser.',
-      { path: inLayers(['core', 'media', 'base', 'launch', 'plugins']), pathNot: '^src/plugins/io/' },
+      {
+        path: inLayers(['core', 'media', 'base', 'launch', 'plugins']),
+        pathNot: '^src/plugins/(io|net|udp|rtsp|devices)/',
+      },
       { dependencyTypes: ['core'] },
     ),
     rule(

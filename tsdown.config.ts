@@ -33,7 +33,11 @@ export default defineConfig({
     codeSplitting: {
       groups: [
         { name: 'core', test: /src[\\/](core|launch)[\\/]/, priority: 3 },
-        { name: 'base', test: /src[\\/](base[\\/]|backends[\\/][^\\/]+(?<!node-threads|encoding-guesser)\.ts$)/, priority: 2 },
+        {
+          name: 'base',
+          test: /src[\\/](base[\\/]|backends[\\/][^\\/]+(?<!node-threads|encoding-guesser)\.ts$)/,
+          priority: 2,
+        },
       ],
     },
     postBanner: ({ name }) =>

@@ -15,6 +15,7 @@ export { Outlet } from './flow-control/outlet.ts';
 export { Outlets } from './flow-control/outlets.ts';
 export { discardItems, pushItem, pushTo, type StreamItem } from './flow-control/stream-item.ts';
 export { LoopElement } from './loop-element.ts';
+export { type Attempt, hostAndPort, networkError, withProgress } from './network.ts';
 export type { Framer, ParsedFrame } from './parser/framer.ts';
 export { Parser } from './parser/parser.ts';
 export { type Sample, sampleOf } from './sink/sample.ts';

@@ -63,6 +63,8 @@ export abstract class Source extends Element.define({
   #isDiscont = true;
   #left = -1;
   #liveShift: number | undefined = undefined;
+  /** A buffer that waits for its time, or for its segment to get through. */
+  #early: MediaBuffer | undefined = undefined;
 
   /** Makes the next buffer. A byte source reads up to `size` bytes at `offset`; any other ignores both. */
   protected abstract create(offset: number, size: number): MaybePromise<Created>;
@@ -135,7 +137,10 @@ export abstract class Source extends Element.define({
 
   protected override async changeState(transition: Transition): Promise<void> {
     await super.changeState(transition);
-    if (transition === 'paused-to-ready') this.pool.clear();
+    if (transition === 'paused-to-ready') {
+      this.#restart(this.segment);
+      this.pool.clear();
+    }
     if (transition !== 'ready-to-paused') return;
     this.#hasStarted = false;
     this.#isBytes = this.format === 'bytes';
@@ -192,17 +197,18 @@ export abstract class Source extends Element.define({
 
   #restart(segment: Segment): Segment {
     this.#isDiscont = true;
-    this.#liveShift = undefined;
+    this.#early?.release();
+    this.#liveShift = this.#early = undefined;
     return segment;
   }
 
   #step(): FlowResult {
+    if (this.#early) return this.#sendInTime(this.#early);
     if (!this.#hasStarted) return this.#startStream();
     if (this.srcPad.needsReconfigure) return this.#negotiate();
     if (this.#left === 0) return 'eos';
     const streamer = this.#streamer;
-    if (this.isLive && !this.isPlaying)
-      return streamer.isInterrupted ? streamer.interruption : this.changed.wait().then(() => 'ok');
+    if (this.isLive && !this.isPlaying) return streamer.isInterrupted ? streamer.interruption : this.changed.wait();
     const { position, segment } = streamer;
     const size =
       this.#isBytes && segment.stop !== undefined
@@ -260,7 +266,9 @@ export abstract class Source extends Element.define({
     this.#isDiscont = false;
     if (buffer.pts === undefined && this.props.doTimestamp) buffer.pts = buffer.dts = this.context.runningTime;
     const ready = streamer.announce();
-    return ready === 'ok' && !this.isPaced ? this.srcPad.push(buffer) : this.#sendInTime(ready, buffer);
+    if (ready === 'ok' && !this.isPaced) return this.srcPad.push(buffer);
+    this.#early = buffer;
+    return ready;
   }
 
   /** Moves the position past a timed buffer. Gives false if the buffer lies beyond the segment. */
@@ -277,13 +285,12 @@ export abstract class Source extends Element.define({
     return segment.rate > 0 ? segment.stop === undefined || buffer.pts < segment.stop : end > segment.start;
   }
 
-  #sendInTime(ready: FlowResult, buffer: MediaBuffer): FlowResult {
-    const time = this.isPaced ? this.#streamer.segment.toRunningTime(buffer.pts) : undefined;
-    const due = time === undefined ? ready : ifOk(ready, () => this.waitUntil(time, this.srcPad));
-    return after(due, (flow) => {
-      if (flow === 'ok') return this.srcPad.push(buffer);
-      buffer.release();
-      return flow;
-    });
+  #sendInTime(buffer: MediaBuffer): FlowResult {
+    const isTimed = this.isPaced && !this.srcPad.isFlushing;
+    const time = isTimed ? this.#streamer.segment.toRunningTime(buffer.pts) : undefined;
+    const sleep = time === undefined ? undefined : this.sleepUntil(time);
+    if (sleep) return sleep;
+    this.#early = undefined;
+    return this.srcPad.push(buffer);
   }
 }

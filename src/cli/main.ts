@@ -90,7 +90,9 @@ program
   .description('Show the streams, the length and the tags of files')
   .argument('<input...>', 'files or URIs')
   .option('--json', 'print one line of JSON for each; times are in nanoseconds')
-  .action((inputs: string[], flags: { json?: boolean }) => exitWith(async () => (await import('./discover-command.ts')).runDiscover(inputs, flags)));
+  .action((inputs: string[], flags: { json?: boolean }) =>
+    exitWith(async () => (await import('./discover-command.ts')).runDiscover(inputs, flags)),
+  );
 
 program
   .command('typefind')
@@ -103,6 +105,8 @@ program
   .description('List the elements, or describe one')
   .argument('[name]', 'an element or a plugin')
   .option('--exists', 'print nothing, and exit with 0 if there is such an element')
-  .action((name: string | undefined, flags: { exists?: boolean }) => exitWith(async () => (await import('./inspect-command.ts')).runInspect(name, flags)));
+  .action((name: string | undefined, flags: { exists?: boolean }) =>
+    exitWith(async () => (await import('./inspect-command.ts')).runInspect(name, flags)),
+  );
 
 program.parse();

@@ -26,7 +26,12 @@ export function describeChange(object: MediaObject, key: string): { name: string
   const entry = object.propTable.find(key);
   const name = entry?.name ?? key;
   const value = !entry && object instanceof Pad ? object.caps : object.get(key);
-  return { name, line: redact(`${pathOf(object)}: ${name} = ${value === undefined ? 'NULL' : valueText(value)}`) };
+  return {
+    name,
+    line: redact(
+      `${pathOf(object)}: ${name} = ${value === undefined ? 'NULL' : entry?.prop.secret ? '***' : valueText(value)}`,
+    ),
+  };
 }
 
 /** The line that `-m` prints for a message. */

@@ -23,7 +23,12 @@ export type ErrorCode =
   | 'decode-failed'
   | 'encode-failed'
   | 'mux-failed'
+  | 'connect-failed'
+  | 'unauthorized'
+  | 'forbidden'
+  | 'busy'
   | 'timed-out'
+  | 'crashed'
   | 'failed';
 
 /** What a {@link MillraceError} says beside its code and its first line. */

@@ -86,6 +86,7 @@ export {
   type TypeGuess,
 } from './registry/plugin.ts';
 export { type FactoryFilter, Registry, registry } from './registry/registry.ts';
+export type { Access, Guard } from './runtime/access.ts';
 export { Backend } from './runtime/backend.ts';
 export { Condition } from './runtime/condition.ts';
 export {

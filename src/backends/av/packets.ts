@@ -41,15 +41,18 @@ export function bytesOf({ data }: NativePacket): Uint8Array {
 const idle: NativePacket[] = [];
 const MOST_IDLE = 512;
 
+/** An empty packet, for a {@link PacketMemory} to take over. */
+export const sparePacket = (): NativePacket => idle.pop() ?? newPacket();
+
 /** The bytes of a packet, left with FFmpeg until something reads them. From a demuxer to a muxer they are never copied. */
 export class PacketMemory extends Memory {
-  #packet: NativePacket | undefined = idle.pop() ?? newPacket();
+  #packet: NativePacket | undefined;
   readonly #size: number;
 
-  /** Shares the bytes of `packet`, which can then be used again. */
+  /** Takes over `packet`. */
   constructor(packet: NativePacket) {
     super(undefined);
-    this.#packet?.ref(packet);
+    this.#packet = packet;
     this.#size = packet.size;
   }
 
@@ -99,10 +102,18 @@ export function fillPacket(
   clip: { start: number; end: number } | undefined,
 ): void {
   packet.unref();
-  if (content instanceof PacketMemory && content.packet) {
-    packet.ref(content.packet);
-    packet.freeSideData();
-  } else packet.data = asBuffer(bytesIn(content));
+  if (content instanceof PacketMemory && content.packet) packet.ref(content.packet);
+  else packet.data = asBuffer(bytesIn(content));
+  markPacket(packet, flags, clip);
+}
+
+/** Replaces the flags and the side data of a packet. */
+export function markPacket(
+  packet: NativePacket,
+  flags: number,
+  clip: { start: number; end: number } | undefined,
+): void {
+  packet.freeSideData();
   packet.flags = ((flags & BufferFlag.deltaUnit ? 0 : FLAG.key) |
     (flags & BufferFlag.decodeOnly ? FLAG.discard : 0)) as NativePacket['flags'];
   if (!clip) return;

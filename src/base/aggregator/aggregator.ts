@@ -242,11 +242,9 @@ export abstract class Aggregator extends Element.define({
         ? undefined
         : baseTime + deadline + (this.#upstream?.min ?? 0) + this.props.latency + this.ownLatency;
     if (due !== undefined && clock.now() >= due) return this.aggregate(true);
-    const cancel = due === undefined ? undefined : clock.at(due, this.changed.notify);
     this.#isStarved = due === undefined;
-    await this.changed.wait();
+    await (due === undefined ? this.changed.wait() : this.changed.waitUntil(clock, due));
     this.#isStarved = false;
-    cancel?.();
     return 'ok';
   }
 

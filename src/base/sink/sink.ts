@@ -25,6 +25,11 @@ import { Quality } from './quality.ts';
 import { type Sample, sampleOf } from './sample.ts';
 import { Stepping } from './stepping.ts';
 
+/** How a wait for the clock ended. */
+type Outcome = 'ok' | 'skip' | 'flushing';
+
+const flowAfter = (outcome: Outcome): Flow => (outcome === 'skip' ? 'ok' : outcome);
+
 /** The base of elements that consume data. It owns prerolling, waits on the clock, quality of service, stepping and the position. */
 export abstract class Sink extends Element.define({
   klass: 'Sink',
@@ -163,9 +168,7 @@ export abstract class Sink extends Element.define({
         return after(this.onCaps(event.caps), () => 'ok');
       case 'gap': {
         const isInside = this.#playhead.moveTo(this.sinkPad.segment, event.pts, event.pts + (event.duration ?? 0));
-        return isInside
-          ? this.#wait(undefined, this.#playhead.start).then((flow) => (flow === 'skip' ? 'ok' : flow))
-          : 'ok';
+        return isInside ? this.#wait(undefined, this.#playhead.start, flowAfter) : 'ok';
       }
       case 'eos':
         return this.#end();
@@ -246,15 +249,18 @@ export abstract class Sink extends Element.define({
     return runningTime + this.#latency + this.props.tsOffset - this.props.renderDelay;
   }
 
-  async #renderInTime(buffer: MediaBuffer, isTimed: boolean): Promise<Flow> {
-    const { start = 0, end = 0 } = this.#playhead;
+  #renderInTime(buffer: MediaBuffer, isTimed: boolean): FlowResult {
+    const { start = 0 } = this.#playhead;
     const isSynced = isTimed && this.props.sync && !this.isDraining;
     const jitter = isSynced && this.#isOpen ? this.context.runningTime - this.#dueTime(start) : 0;
-    const outcome =
-      isSynced && this.#isOpen && this.#quality.throttles(start)
-        ? 'skip'
-        : await this.#wait(buffer, isTimed ? start : undefined);
-    if (outcome !== 'ok' || (isSynced && this.#quality.drops(start, end, jitter))) {
+    const finish = (outcome: Outcome): FlowResult => this.#renderOrDrop(buffer, outcome, isSynced ? jitter : undefined);
+    if (isSynced && this.#isOpen && this.#quality.throttles(start)) return finish('skip');
+    return this.#wait(buffer, isTimed ? start : undefined, finish);
+  }
+
+  #renderOrDrop(buffer: MediaBuffer, outcome: Outcome, jitter: number | undefined): FlowResult {
+    const { start = 0, end = 0 } = this.#playhead;
+    if (outcome !== 'ok' || (jitter !== undefined && this.#quality.drops(start, end, jitter))) {
       buffer.release();
       return outcome === 'flushing' ? outcome : 'ok';
     }
@@ -265,38 +271,39 @@ export abstract class Sink extends Element.define({
     return this.#render(buffer);
   }
 
-  /** Holds a buffer, a gap or the end until the sink plays and `runningTime` has come. A step may skip it. */
-  async #wait(buffer: MediaBuffer | undefined, runningTime: number | undefined): Promise<'ok' | 'skip' | 'flushing'> {
-    for (let isShown = false; !this.sinkPad.isFlushing; ) {
-      const { start = 0, end = 0 } = this.#playhead;
-      if (this.sinkPad.isEos) this.#stepping.finish(end, true);
-      else if (this.#stepping.skips(start, end)) return 'skip';
-      if (buffer && !isShown && (!this.#isOpen || this.isPrerolling)) {
-        isShown = true;
-        this.#keep(buffer.share());
-        await this.onPreroll(buffer);
-        continue;
-      }
-      this.setPrerolling(false);
-      if (this.isDraining) return 'ok';
-      const { clock, baseTime } = this.context;
-      const due = Math.max(
-        this.#nextSlot || Number.NEGATIVE_INFINITY,
-        this.props.sync && runningTime !== undefined ? this.#dueTime(runningTime) : Number.NEGATIVE_INFINITY,
-      );
-      if (this.#isOpen && clock.now() >= baseTime + due) return 'ok';
-      const cancel = this.#isOpen ? clock.at(baseTime + due, this.changed.notify) : undefined;
-      this.#isHolding = !this.#isOpen;
-      if (this.#isHolding) this.context.noticeWait();
-      await this.changed.wait();
-      this.#isHolding = false;
-      cancel?.();
+  /** Holds a buffer, a gap or the end until the sink plays and `runningTime` has come, or a step skips it. Then it calls `finish`. */
+  #wait(
+    unshown: MediaBuffer | undefined,
+    runningTime: number | undefined,
+    finish: (outcome: Outcome) => FlowResult,
+  ): FlowResult {
+    this.#isHolding = false;
+    if (this.sinkPad.isFlushing) return finish('flushing');
+    const { start = 0, end = 0 } = this.#playhead;
+    if (this.sinkPad.isEos) this.#stepping.finish(end, true);
+    else if (this.#stepping.skips(start, end)) return finish('skip');
+    if (unshown && (!this.#isOpen || this.isPrerolling)) {
+      this.#keep(unshown.share());
+      return Promise.resolve(this.onPreroll(unshown)).then(() => this.#wait(undefined, runningTime, finish));
     }
-    return 'flushing';
+    this.setPrerolling(false);
+    if (this.isDraining) return finish('ok');
+    const again = (): FlowResult => this.#wait(unshown, runningTime, finish);
+    if (!this.#isOpen) {
+      this.#isHolding = true;
+      this.context.noticeWait();
+      return this.changed.wait().then(again);
+    }
+    const { clock, baseTime } = this.context;
+    const due = Math.max(
+      this.#nextSlot || Number.NEGATIVE_INFINITY,
+      this.props.sync && runningTime !== undefined ? this.#dueTime(runningTime) : Number.NEGATIVE_INFINITY,
+    );
+    return clock.now() >= baseTime + due ? finish('ok') : this.changed.waitUntil(clock, baseTime + due).then(again);
   }
 
   async #end(): Promise<Flow> {
-    if ((await this.#wait(undefined, this.#playhead.end)) === 'flushing') return 'flushing';
+    if ((await this.#wait(undefined, this.#playhead.end, flowAfter)) === 'flushing') return 'flushing';
     try {
       await this.changed.race(Promise.resolve(this.onEnd()), () => this.sinkPad.isFlushing);
     } catch (error) {

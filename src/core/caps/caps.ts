@@ -43,6 +43,8 @@ export class Caps {
   static readonly EMPTY: Caps = new Caps([]);
 
   readonly structures: readonly Structure[];
+  /** Intersections that have been worked out. Elements of one kind share their templates, and so ask the same again. */
+  #met: WeakMap<Caps, Caps> | undefined = undefined;
 
   constructor(structures: readonly Structure[]) {
     this.structures = structures;
@@ -112,12 +114,17 @@ export class Caps {
   intersect(other: Caps): Caps {
     if (this.isAny) return other;
     if (other.isAny || other === this) return this;
-    return this.map((ours) => other.structures.flatMap((theirs) => ours.intersect(theirs) ?? []));
+    this.#met ??= new WeakMap();
+    let common = this.#met.get(other);
+    if (common) return common;
+    common = this.map((ours) => other.structures.flatMap((theirs) => ours.intersect(theirs) ?? []));
+    this.#met.set(other, common);
+    return common;
   }
 
   canIntersect(other: Caps): boolean {
     if (this.isAny || other.isAny) return !this.isEmpty && !other.isEmpty;
-    return this.structures.some((ours) => other.structures.some((theirs) => ours.intersect(theirs)));
+    return !this.intersect(other).isEmpty;
   }
 
   /** Whether each structure of these caps lies within one of `other`. */

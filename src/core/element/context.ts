@@ -1,6 +1,7 @@
 import type { MillraceError } from '../errors.ts';
 import type { Pad } from '../pad/pad.ts';
 import { type Registry, registry } from '../registry/registry.ts';
+import type { Guard } from '../runtime/access.ts';
 import { defaultTaskPool, type TaskPool } from '../runtime/task-pool.ts';
 import { type Clock, SystemClock } from '../time/clock.ts';
 
@@ -8,6 +9,8 @@ import { type Clock, SystemClock } from '../time/clock.ts';
 export interface Context {
   readonly registry: Registry;
   readonly taskPool: TaskPool;
+  /** Decides what its elements may use. With none, anything. */
+  readonly guard: Guard | undefined;
   readonly clock: Clock;
   /** The clock's time when running time was zero. */
   readonly baseTime: number;
@@ -29,6 +32,7 @@ export const looseContext: Context = {
     return registry;
   },
   taskPool: defaultTaskPool,
+  guard: undefined,
   clock: SystemClock.shared,
   baseTime: 0,
   runningTime: 0,

@@ -5,6 +5,7 @@ import type { Bin } from '../pipeline/bin.ts';
 import type { ElementEvent } from '../protocol/events.ts';
 import type { Message, MessageBody } from '../protocol/messages.ts';
 import type { Answer, Query, QueryOf } from '../protocol/queries.ts';
+import { type Access, describeAccess } from '../runtime/access.ts';
 import { Condition } from '../runtime/condition.ts';
 import type { MaybePromise } from '../runtime/flow.ts';
 import { DebugCategory, type LogLevel } from '../runtime/log.ts';
@@ -127,6 +128,12 @@ export abstract class Element extends PadOwner {
     return this.#ending !== 'no';
   }
 
+  /** Whether it, or its pipeline, has been asked to stop. Nothing new should be waited for then. */
+  get isStopping(): boolean {
+    const { context } = this;
+    return isBelow(this.target, 'paused') || this.isInterrupted || (context !== looseContext && !context.isRunning);
+  }
+
   /** Whether data is being hurried through to finish files. Nothing may wait for the clock or the program then. */
   get isDraining(): boolean {
     return this.#ending === 'draining';
@@ -225,6 +232,13 @@ export abstract class Element extends PadOwner {
     this.post({ type: 'warning', error: new MillraceError(code, message, { ...details, source: this.name }) });
   }
 
+  /** Throws unless its pipeline may use something. Call it before opening any file, host or device. */
+  checkAccess(access: Access): void {
+    const reason = this.context.guard?.(access);
+    if (reason === undefined) return;
+    throw new MillraceError('forbidden', `${this} may not ${describeAccess(access)}: ${reason}`, { source: this.name });
+  }
+
   /** Lets work go on unawaited. If it rejects, the element fails. */
   inBackground(work: unknown): void {
     if (work instanceof Promise) work.catch((error: unknown) => this.fail(error));
@@ -238,13 +252,19 @@ export abstract class Element extends PadOwner {
   /** Waits until the pipeline is playing at a running time. A pause stretches the wait, and a flush of `pad` ends it. */
   waitUntil(runningTime: number, pad: Pad): MaybePromise<'ok' | 'flushing'> {
     if (pad.isFlushing) return 'flushing';
+    const sleep = this.sleepUntil(runningTime);
+    return sleep ? sleep.then(() => this.waitUntil(runningTime, pad)) : 'ok';
+  }
+
+  /**
+   * Gives nothing if the pipeline is playing at a running time. Otherwise it resolves then, or when
+   * {@link Element.changed} is notified, and the caller asks again.
+   */
+  protected sleepUntil(runningTime: number): Promise<'ok'> | undefined {
+    const { isPlaying } = this;
     const { clock, baseTime } = this.context;
-    if (this.isDraining || (this.isPlaying && clock.now() >= baseTime + runningTime)) return 'ok';
-    const cancel = this.isPlaying ? clock.at(baseTime + runningTime, this.changed.notify) : undefined;
-    return this.changed.wait().then(() => {
-      cancel?.();
-      return this.waitUntil(runningTime, pad);
-    });
+    if (this.isDraining || (isPlaying && clock.now() >= baseTime + runningTime)) return undefined;
+    return isPlaying ? this.changed.waitUntil(clock, baseTime + runningTime) : this.changed.wait();
   }
 
   /** @internal */

@@ -62,7 +62,7 @@ export abstract class MediaObject<S extends Record<keyof S, Listener> = ObjectSi
       const { code, message, hint } = MillraceError.from(thrown);
       throw new MillraceError(
         code === 'not-built' ? code : 'invalid-value',
-        `${source} cannot take ${entry.name}=${String(value)}: ${message}`,
+        `${source} cannot take ${entry.name}=${entry.prop.secret ? '***' : String(value)}: ${message}`,
         { source, hint },
       );
     }

@@ -12,6 +12,8 @@ export interface PropOptions {
   controllable?: boolean;
   /** Whether only the element sets it. */
   readonly?: boolean;
+  /** Whether its value is hidden wherever properties are shown, as a password's is. */
+  secret?: boolean;
   /** Its name in descriptions, where that is not its key in kebab-case. */
   name?: string;
 }

@@ -7,6 +7,7 @@ import type { Pad } from '../pad/pad.ts';
 import { Bus } from '../protocol/bus.ts';
 import type { Message } from '../protocol/messages.ts';
 import { type Registry, registry } from '../registry/registry.ts';
+import type { Guard } from '../runtime/access.ts';
 import { host } from '../runtime/host.ts';
 import { defaultTaskPool, type TaskPool } from '../runtime/task-pool.ts';
 import { type Clock, SystemClock } from '../time/clock.ts';
@@ -50,6 +51,8 @@ export class Pipeline
   registry: Registry = registry;
   /** Where its tasks get their turns. */
   taskPool: TaskPool = defaultTaskPool;
+  /** Decides which elements, files, hosts and devices it may use. With none, any. */
+  guard: Guard | undefined = undefined;
   readonly #conductor = new Conductor(this, (state) => super.setState(state));
   readonly #stalls = new StallWatch(this);
   readonly #timing = new Timing();

@@ -28,6 +28,7 @@ export type MessageBody =
   | { type: 'segment-done'; format: Format; position: number }
   | { type: 'step-done'; format: 'buffers' | 'time'; amount: number; runningTime: number; isEos: boolean }
   | { type: 'buffering'; percent: number }
+  | { type: 'progress'; stage: 'start' | 'continue' | 'complete' | 'cancelled' | 'error'; code: string; text: string }
   | { type: 'qos'; runningTime: number; jitter: number; proportion: number; processed: number; dropped: number }
   | { type: 'stream-status'; status: 'create' | 'enter' | 'leave'; task: Task }
   | { type: 'element'; structure: Structure }

@@ -6,8 +6,7 @@ import type { DeferredElement, Plugin } from './plugin.ts';
 const HOOKS = ['typeFinders', 'resolveName', 'adviseOn', 'rewriteCaps', 'rewritePadName', 'wrap'] as const;
 
 /** What the registry needs to know of a plugin before loading it, as plain data. */
-export interface Manifest
-  extends Omit<Plugin, 'elements' | 'deferred' | 'aliases' | (typeof HOOKS)[number]> {
+export interface Manifest extends Omit<Plugin, 'elements' | 'deferred' | 'aliases' | (typeof HOOKS)[number]> {
   elements: Omit<DeferredElement, 'load'>[];
   /** Each second name, with its element and whether it translates properties. */
   aliases: [name: string, element: string, translates: boolean][];
@@ -63,7 +62,10 @@ export function deferPlugin({ elements, aliases, hooks, ...facts }: Manifest, lo
     elements: [],
     deferred: elements.map((element) => ({ ...element, load: () => classOf(element.name) })),
     aliases: Object.fromEntries(
-      aliases.map(([name, element, translates]) => [name, translates ? { element, property: translator(name) } : element]),
+      aliases.map(([name, element, translates]) => [
+        name,
+        translates ? { element, property: translator(name) } : element,
+      ]),
     ),
   };
   for (const hook of hooks) Object.defineProperty(plugin, hook, { enumerable: true, get: () => real()[hook] });

@@ -152,7 +152,10 @@ export class Registry {
   #shortlist({ klass, minRank = Number.NEGATIVE_INFINITY, sinkCaps }: FactoryFilter): Factory[] {
     const roles = klass?.split('/').filter((word) => !MEDIA_WORDS.includes(word)) ?? [];
     const found = [...this.#factories.values()].filter(
-      (factory) => factory.rank >= minRank && roles.every((word) => factory.klass.includes(word)) && (!sinkCaps || factory.mayTake(sinkCaps)),
+      (factory) =>
+        factory.rank >= minRank &&
+        roles.every((word) => factory.klass.includes(word)) &&
+        (!sinkCaps || factory.mayTake(sinkCaps)),
     );
     return found.sort((a, b) => b.rank - a.rank || (a.name < b.name ? -1 : 1));
   }

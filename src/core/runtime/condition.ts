@@ -1,22 +1,36 @@
+import type { Clock } from '../time/clock.ts';
+
 /** Lets code wait until something changes. A waiter checks again what it is waiting for each time it wakes. */
 export class Condition {
-  #promise: Promise<void> | undefined = undefined;
-  #resolve: (() => void) | undefined = undefined;
+  #promise: Promise<'ok'> | undefined = undefined;
+  #resolve: ((flow: 'ok') => void) | undefined = undefined;
+  /** The earliest time at which a clock will wake the waiters. */
+  #alarm: { time: number; cancel(): void } | undefined = undefined;
 
   /** Wakes everything that waits now. */
   readonly notify = (): void => {
     const resolve = this.#resolve;
     if (!resolve) return;
-    this.#promise = this.#resolve = undefined;
-    resolve();
+    this.#alarm?.cancel();
+    this.#promise = this.#resolve = this.#alarm = undefined;
+    resolve('ok');
   };
 
-  /** Resolves at the next {@link Condition.notify}. */
-  wait(): Promise<void> {
+  /** Resolves at the next {@link Condition.notify}, with a flow, so that a task's step can end on it. */
+  wait(): Promise<'ok'> {
     this.#promise ??= new Promise((resolve) => {
       this.#resolve = resolve;
     });
     return this.#promise;
+  }
+
+  /** Like {@link Condition.wait}, but it also resolves when `clock` reaches `time`. */
+  waitUntil(clock: Clock, time: number): Promise<'ok'> {
+    if (!this.#alarm || time < this.#alarm.time) {
+      this.#alarm?.cancel();
+      this.#alarm = { time, cancel: clock.at(time, this.notify) };
+    }
+    return this.wait();
   }
 
   /** Resolves once `holds` is true. */

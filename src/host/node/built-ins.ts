@@ -7,10 +7,14 @@ import { filters } from '../../plugins/filters/index.ts';
 import { flow } from '../../plugins/flow/index.ts';
 import { io } from '../../plugins/io/index.ts';
 import { legacy } from '../../plugins/legacy/index.ts';
+import { net } from '../../plugins/net/index.ts';
 import { parsers } from '../../plugins/parsers/index.ts';
 import { playback } from '../../plugins/playback/index.ts';
+import { rtp } from '../../plugins/rtp/index.ts';
+import { rtsp } from '../../plugins/rtsp/index.ts';
 import { text } from '../../plugins/text/index.ts';
 import { threading } from '../../plugins/threads/index.ts';
+import { udp } from '../../plugins/udp/index.ts';
 import { video } from '../../plugins/video/index.ts';
 import { wrappers } from '../../plugins/wrappers/index.ts';
 
@@ -28,6 +32,10 @@ export const builtIns = [
   wrappers,
   codecs,
   containers,
+  rtp,
+  rtsp,
+  udp,
+  net,
   threading,
   legacy,
 ] as const;

@@ -13,6 +13,9 @@ import { AUDIO_FORMATS, AudioInfo, packSamples, peakOf, rawAudioCaps, usualChann
 import { Scratch } from './scratch.ts';
 import { Oscillator, WAVES } from './waves.ts';
 
+/** Shared by every source, so that with hundreds of them it still stays in the processor's cache. */
+const scratch = { mono: new Scratch(), spread: new Scratch() };
+
 const level = { min: 0, max: 1, controllable: true };
 
 // The two commonest formats are written in one pass, for waves that stay within full scale.
@@ -75,8 +78,6 @@ export class AudioTestSrc extends Source.define({
   /** Where a seek or a change of rate wants the next buffer to start, or in reverse to end. */
   #resumeAt: number | undefined = undefined;
   #next = 0;
-  readonly #mono = new Scratch();
-  readonly #spread = new Scratch();
 
   override get isLive(): boolean {
     return this.props.isLive;
@@ -161,7 +162,7 @@ export class AudioTestSrc extends Source.define({
     if (start !== oscillator.position)
       oscillator.phase = 2 * Math.PI * (((start * this.props.freq) / oscillator.rate) % 1);
     oscillator.position = start;
-    const samples = this.#mono.take(frames);
+    const samples = scratch.mono.take(frames);
     WAVES[this.props.wave](samples, oscillator, this.props);
     oscillator.position += frames;
     return samples;
@@ -178,7 +179,7 @@ export class AudioTestSrc extends Source.define({
     const peak = peakOf(format);
     const unit = 1 / (peak + 1);
     if (format.kind !== 'float') for (let i = 0; i < frames; i++) mono[i] = Math.trunc(mono[i] * peak) * unit;
-    const samples = channels === 1 ? mono : this.#spread.take(frames * channels);
+    const samples = channels === 1 ? mono : scratch.spread.take(frames * channels);
     for (let channel = 0; channel < channels && samples !== mono; channel++) {
       if (isPlanar) samples.set(mono, channel * frames);
       else for (let i = 0; i < frames; i++) samples[i * channels + channel] = mono[i];

@@ -33,7 +33,12 @@ abstract class EbmlMuxer extends Muxer.define({
     return {
       container: this.container,
       // The checksums are optional, and would take a third of the time of a copy.
-      options: { cluster_time_limit: limit, cluster_size_limit: isSeekable && !streamable ? CLUSTER_BYTES : undefined, write_crc32: false, allow_raw_vfw: true },
+      options: {
+        cluster_time_limit: limit,
+        cluster_size_limit: isSeekable && !streamable ? CLUSTER_BYTES : undefined,
+        write_crc32: false,
+        allow_raw_vfw: true,
+      },
       isStreamable: streamable,
       startsAtZero: offsetToZero,
       offset: clusterTimestampOffset,

@@ -183,9 +183,7 @@ export class Identity extends Pacing.define({
   async #sleep(): Promise<void> {
     const clock = SystemClock.shared;
     const end = clock.now() + this.props.sleepTime * MICROSECOND;
-    const cancel = clock.at(end, this.changed.notify);
-    await this.changed.until(() => clock.now() >= end || this.sinkPad.isFlushing);
-    cancel();
+    while (clock.now() < end && !this.sinkPad.isFlushing) await this.changed.waitUntil(clock, end);
   }
 
   #checkContinuity({ pts, end, offset, offsetEnd, flags }: MediaBuffer): void {

@@ -192,10 +192,9 @@ export class InputSelector extends Junction.define({
       this.props.syncStreams &&
       reached() < end
     ) {
-      const cancel =
-        byClock && this.isPlaying ? context.clock.at(context.baseTime + end, this.changed.notify) : undefined;
-      await this.changed.wait();
-      cancel?.();
+      await (byClock && this.isPlaying
+        ? this.changed.waitUntil(context.clock, context.baseTime + end)
+        : this.changed.wait());
     }
     this.#waiting.delete(pad);
     if (pad.isFlushing) return this.refuse(buffer, 'flushing');

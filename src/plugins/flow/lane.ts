@@ -51,6 +51,7 @@ export class Lane {
 
   start(): void {
     this.#flow = 'ok';
+    this.#isTaskWaiting = false;
     this.#task.start();
   }
 
@@ -158,8 +159,11 @@ export class Lane {
   }
 
   #step(): FlowResult {
-    if (this.srcPad.isFlushing) return 'flushing';
-    if (this.#isEmpty()) return this.#waitForData();
+    const { isFlushing } = this.srcPad;
+    const isEmpty = !isFlushing && this.#isEmpty();
+    if (isEmpty !== this.#isTaskWaiting) return this.#setWaiting(isEmpty);
+    if (isFlushing) return 'flushing';
+    if (isEmpty) return this.#filled.wait();
     const item = this.#items.shift() as StreamItem;
     this.levels.remove(item);
     if (this.#isPushWaiting) this.#drained.notify();
@@ -190,13 +194,11 @@ export class Lane {
     return flow === 'flushing' && this.srcPad.isFlushing ? flow : 'ok';
   };
 
-  async #waitForData(): Promise<Flow> {
-    this.#isTaskWaiting = true;
-    this.#settings.signal?.('underrun');
-    while (this.#isEmpty() && !this.srcPad.isFlushing) await this.#filled.wait();
-    this.#isTaskWaiting = false;
-    this.#settings.signal?.('running');
-    this.#settings.signal?.('pushing');
+  #setWaiting(isWaiting: boolean): Flow {
+    const { signal } = this.#settings;
+    this.#isTaskWaiting = isWaiting;
+    signal?.(isWaiting ? 'underrun' : 'running');
+    if (!isWaiting) signal?.('pushing');
     return 'ok';
   }
 

@@ -1,3 +1,4 @@
+import { availableParallelism } from 'node:os';
 import { after, limits, type MaybePromise, type MediaBuffer, MillraceError, SECOND } from '../../../core/index.ts';
 import type { DecoderRequest, DecoderSession } from '../../codecs.ts';
 import { contentOf } from '../../containers.ts';
@@ -10,6 +11,9 @@ import { Splitter } from './splitter.ts';
 
 /** Up to this many pixels, a picture takes little longer to decode than a call takes to cross to another thread. */
 const SMALL_PICTURE = 352 * 288;
+
+/** Two more than FFmpeg would pick, which keeps every core at work while a picture and the next packet cross the main thread. */
+const FRAME_THREADS = Math.min(16, availableParallelism() + 3);
 
 /** A damaged picture may have good ones behind it, one for each thread, but a decoder that only fails must be left. */
 const MOST_FAILURES = 64;
@@ -43,7 +47,7 @@ export class AvDecoder implements DecoderSession {
     this.#isHeavy = isVideo && !((format.width ?? 0) * (format.height ?? 0) <= SMALL_PICTURE && format.width);
     try {
       context.pktTimebase = { num: 1, den: SECOND };
-      const threads = options.threads || (this.#isHeavy ? 0 : 1);
+      const threads = options.threads || (!this.#isHeavy ? 1 : options.thread_type === 'slice' ? 0 : FRAME_THREADS);
       setOptions(context, { max_pixels: Math.min(2 ** 31 - 1, limits.pictureSide ** 2), ...options, threads });
       check(context.open2Sync(codec, null), 'decode-failed', `cannot start decoding ${format.codec} with these caps`);
     } catch (error) {

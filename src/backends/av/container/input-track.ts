@@ -1,10 +1,10 @@
-import { BufferFlag, Fraction, MILLISECOND, SECOND, scale, scaleRound } from '../../../core/index.ts';
+import { BufferFlag, Fraction, type Memory, MILLISECOND, SECOND, scale, scaleRound } from '../../../core/index.ts';
 import { readBigEndian } from '../../../media/bytes.ts';
 import type { CodedFormat, Ratio } from '../../../media/coded/coded-format.ts';
 import { refinedBySequence } from '../../../media/coded/sequence.ts';
 import type { ContainerName, StoredPacket, StoredStream } from '../../containers.ts';
 import { av, type NativePacket, type NativeStream } from '../library.ts';
-import { bytesOf, clipOf, flagsOf, PacketMemory, SIDE_DATA, ticksOf } from '../packets.ts';
+import { bytesOf, clipOf, flagsOf, SIDE_DATA, ticksOf } from '../packets.ts';
 import { formatOf, MEDIA_TYPES, ratioOf } from '../parameters.ts';
 import { orientationOf } from './orientation.ts';
 
@@ -138,15 +138,17 @@ export class InputTrack {
     this.#stream = stream;
   }
 
-  /** What a packet holds, with times that count from `origin`. */
-  read(packet: NativePacket, origin: number): StoredPacket {
+  /** What a packet holds, with times that count from `origin`. An empty cue is nothing. */
+  read(packet: NativePacket, memory: Memory, origin: number): StoredPacket | undefined {
+    const text = this.#isTimedText ? textIn(bytesOf(packet)) : undefined;
+    if (text?.length === 0) return undefined;
     const [pts, dts] = [this.#timeOf(packet.pts), this.#timeOf(packet.dts)];
     const flags = flagsOf(packet);
     const { format } = this.stored;
     const isVideo = format.kind === 'video';
     const stored: StoredPacket = {
       stream: this.#index,
-      data: this.#isTimedText ? textIn(bytesOf(packet)) : new PacketMemory(packet),
+      data: text ?? memory,
       pts: pts === undefined ? pts : pts - origin,
       dts: dts === undefined ? dts : dts - origin,
       duration: this.#timeOf(packet.duration) || undefined,

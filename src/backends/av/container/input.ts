@@ -1,7 +1,7 @@
 import { MillraceError } from '../../../core/index.ts';
 import { joinBytes, type ReadAt } from '../../../media/bytes.ts';
 import type { ContainerName } from '../../containers.ts';
-import { asBuffer, av, type NativeFormatContext } from '../library.ts';
+import { av, type NativeFormatContext } from '../library.ts';
 import { RESULT } from '../packets.ts';
 import { setOptions } from '../parameters.ts';
 import { decodersToProbe } from './input-track.ts';
@@ -103,7 +103,8 @@ export class Input {
       this.#ahead = this.#ahead.subarray(bytes.length);
       if (!this.#source.isSeekable && this.#position < HEAD_BYTES) this.#head?.push(new Uint8Array(bytes));
       this.#position += bytes.length;
-      return bytes.length > 0 ? asBuffer(bytes) : RESULT.end;
+      // N-API takes any view for a `Buffer`.
+      return bytes.length > 0 ? (bytes as Buffer) : RESULT.end;
     } catch (thrown) {
       this.#failure = { thrown };
       return RESULT.end;

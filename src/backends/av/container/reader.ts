@@ -1,4 +1,4 @@
-import { Memory, MICROSECOND, MillraceError, SECOND } from '../../../core/index.ts';
+import { MICROSECOND, MillraceError, SECOND } from '../../../core/index.ts';
 import type { ReadAt } from '../../../media/bytes.ts';
 import { readMatroskaChapters } from '../../../media/coded/matroska-chapters.ts';
 import { boxesAt, readMp4Chapters } from '../../../media/coded/mp4-boxes.ts';
@@ -10,7 +10,7 @@ import {
   type StoredPacket,
 } from '../../containers.ts';
 import { av, type NativeFormatContext, type NativeStream } from '../library.ts';
-import { bytesOf, newPacket, RESULT, ticksOf } from '../packets.ts';
+import { bytesOf, PacketMemory, RESULT, sparePacket, ticksOf } from '../packets.ts';
 import { type BlockingSource, Input } from './input.ts';
 import { ATTACHED_PICTURE, InputTrack, metadataIn } from './input-track.ts';
 
@@ -38,7 +38,8 @@ export class AvReader implements ContainerReader {
   readonly isSeekable: boolean;
   readonly #container: ContainerName;
   readonly #source: BlockingSource;
-  readonly #packet = newPacket();
+  /** Empty, unless a packet is waiting. */
+  #packet = sparePacket();
   /** By FFmpeg's index. A stream that is not media has none. */
   readonly #tracks: (InputTrack | undefined)[] = [];
   /** The container's time for the start of the media. */
@@ -93,10 +94,9 @@ export class AvReader implements ContainerReader {
 
   read(): StoredPacket | undefined {
     const input = this.#input;
-    const packet = this.#packet;
     this.#isFresh = false;
     for (let failures = 0; input && failures < MOST_FAILURES; ) {
-      if (!this.#isPacketWaiting) packet.unref();
+      const packet = this.#packet;
       const result = this.#isPacketWaiting ? 0 : input.checked(input.context.readFrameSync(packet));
       this.#isPacketWaiting = false;
       if (result === RESULT.end) break;
@@ -107,8 +107,11 @@ export class AvReader implements ContainerReader {
       const index = packet.streamIndex;
       if (index >= this.#tracks.length) this.#addTracks(input.context);
       const track = this.#tracks[index];
-      const stored = track?.read(packet, this.#origin + this.#splices.shift);
-      if (!track || !stored || (stored.data instanceof Memory ? stored.data.size : stored.data.length) === 0) continue;
+      const memory = new PacketMemory(packet);
+      this.#packet = sparePacket();
+      const stored = memory.size > 0 ? track?.read(packet, memory, this.#origin + this.#splices.shift) : undefined;
+      if (stored?.data !== memory) memory.recycle();
+      if (!track || !stored) continue;
       if (this.info.streams.length > this.#announced) stored.added = this.info.streams.slice(this.#announced);
       this.#announced = this.info.streams.length;
       if (isBroadcast(this.#container) && track.stored.format.kind !== 'subtitle') this.#followSplice(stored);
@@ -122,6 +125,7 @@ export class AvReader implements ContainerReader {
     this.#splices = { shift: 0, latest: [] };
     if (time <= 0 && this.#isFresh) return;
     this.#isFresh = this.#isPacketWaiting = false;
+    this.#packet.unref();
     const target = BigInt(Math.floor((time + this.#origin) / MICROSECOND));
     if (time > 0 && input && input.checked(input.context.seekFrameSync(-1, target, SEEK_BACKWARD)) >= 0) return;
     // No seek of libavformat's is sure to reach the packets before zero, or to bring back the encoder's delay.
@@ -160,13 +164,13 @@ export class AvReader implements ContainerReader {
     const packet = this.#packet;
     const isCover = (stream?: NativeStream): boolean => ((stream?.disposition ?? 0) & ATTACHED_PICTURE) !== 0;
     for (let left = streams.filter(isCover).length; left > 0; left--) {
-      packet.unref();
       if (input.checked(input.context.readFrameSync(packet)) < 0) return;
       const stream = streams[packet.streamIndex];
       this.#isPacketWaiting = !isCover(stream);
       if (this.#isPacketWaiting) return;
       const type = av.avGetCodecName(stream.codecpar.codecId)?.replace('mjpeg', 'jpeg');
       this.info.covers.push({ mediaType: `image/${type}`, data: bytesOf(packet) });
+      packet.unref();
     }
   }
 

@@ -12,8 +12,8 @@ import {
   type WriterRequest,
 } from '../../containers.ts';
 import { CopiedMemory } from '../copied-memory.ts';
-import { asBuffer, av, check, type NativeStream } from '../library.ts';
-import { fillPacket, newPacket, SIDE_DATA } from '../packets.ts';
+import { asBuffer, av, check, type NativePacket, type NativeStream } from '../library.ts';
+import { fillPacket, markPacket, newPacket, PacketMemory, SIDE_DATA } from '../packets.ts';
 import { setOptions } from '../parameters.ts';
 import { WHENCE } from './input.ts';
 import { addCover, addStream, fileMetadata, setMetadata } from './output-streams.ts';
@@ -98,11 +98,15 @@ export class AvWriter implements ContainerWriter {
     const text = isTimedText ? bytesIn(data) : undefined;
     const bytes = text ? joinBytes([bigEndian(text.length, 2), text]) : data;
     // The delay is in the header, and so only the padding is said of a packet.
-    fillPacket(this.#packet, bytes, flags & BufferFlag.deltaUnit, clip?.end ? { start: 0, end: clip.end } : undefined);
-    if (changed?.extradata) this.#packet.addSideData(SIDE_DATA.newExtradata, asBuffer(changed.extradata));
+    const padding = clip?.end ? { start: 0, end: clip.end } : undefined;
+    // A demuxer's own packet is written as it lies. Whoever else holds it sets its times and flags anew.
+    const packet = (bytes instanceof PacketMemory && bytes.packet) || this.#packet;
+    if (packet === this.#packet) fillPacket(packet, bytes, flags & BufferFlag.deltaUnit, padding);
+    else markPacket(packet, flags & BufferFlag.deltaUnit, padding);
+    if (changed?.extradata) packet.addSideData(SIDE_DATA.newExtradata, asBuffer(changed.extradata));
     clock.latest = Math.max(clock.latest + 1, scaleRound(dts, numerator, denominator));
     const shown = Math.max(clock.latest, scaleRound(pts, numerator, denominator));
-    this.#submit(stream, shown, clock.latest, scaleRound(duration, numerator, denominator));
+    this.#submit(stream, shown, clock.latest, scaleRound(duration, numerator, denominator), packet);
     return this.#take();
   }
 
@@ -136,8 +140,7 @@ export class AvWriter implements ContainerWriter {
     }
   }
 
-  #submit(stream: number, pts: number, dts: number, duration: number): void {
-    const packet = this.#packet;
+  #submit(stream: number, pts: number, dts: number, duration: number, packet: NativePacket = this.#packet): void {
     packet.streamIndex = stream;
     packet.pts = BigInt(pts);
     packet.dts = BigInt(dts);
