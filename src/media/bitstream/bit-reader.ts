@@ -7,6 +7,11 @@ export class BitReader {
     this.#bytes = bytes;
   }
 
+  /** How many bits have been read or skipped. */
+  get position(): number {
+    return this.#at;
+  }
+
   get isOverrun(): boolean {
     return this.#at > 8 * this.#bytes.length;
   }

@@ -1,16 +1,10 @@
+import { opusSamplesIn } from '../../media/bitstream/opus.ts';
 import { type Framer, type ParsedFrame, Parser } from '../../base/index.ts';
 import type { Caps, MediaBuffer } from '../../core/index.ts';
 import { spells } from '../../media/bytes.ts';
 import { refineCaps } from './stream-caps.ts';
 
 const RATE = [48000, 1] as const;
-
-/** How long a packet lasts at 48 kHz, by its first bytes (RFC 6716, 3.1). */
-function samplesIn(packet: Uint8Array): number {
-  const setup = packet[0] >> 3;
-  const each = setup < 12 ? [480, 960, 1920, 2880][setup & 3] : setup < 16 ? 480 << (setup & 1) : 120 << (setup & 3);
-  return each * [1, 2, 2, packet[1] & 63][packet[0] & 3];
-}
 
 /** Opus has no sync words, so each buffer is one packet. */
 class OpusFramer implements Framer {
@@ -36,7 +30,7 @@ class OpusFramer implements Framer {
       return [];
     }
     this.#caps ??= this.#describe(data);
-    return [{ buffer, caps: this.#caps, ticks: samplesIn(data), rate: RATE }];
+    return [{ buffer, caps: this.#caps, ticks: opusSamplesIn(data), rate: RATE }];
   }
 
   flush(): readonly ParsedFrame[] {
