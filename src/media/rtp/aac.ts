@@ -90,7 +90,8 @@ export class GenericUnpacker implements Unpacker {
     while (reader.position + layout.sizelength <= bits) {
       sizes.push(reader.bits(layout.sizelength));
       reader.skip(sizes.length > 1 ? layout.indexdeltalength : layout.indexlength);
-      for (const delta of [layout.ctsdeltalength, layout.dtsdeltalength]) if (delta && reader.flag()) reader.skip(delta);
+      for (const delta of [layout.ctsdeltalength, layout.dtsdeltalength])
+        if (delta && reader.flag()) reader.skip(delta);
       reader.skip(layout.randomaccessindication + layout.streamstateindication);
     }
     return sizes;
@@ -196,7 +197,8 @@ export class LatmUnpacker implements Unpacker {
         const shift = reader.position & 7;
         if (reader.skip(8 * size).isOverrun) return undefined;
         const frame = bytes.subarray(at, at + size);
-        if (size > 0) frames.push(shift ? frame.map((byte, n) => (byte << shift) | (bytes[at + n + 1] >> (8 - shift))) : frame);
+        if (size > 0)
+          frames.push(shift ? frame.map((byte, n) => (byte << shift) | (bytes[at + n + 1] >> (8 - shift))) : frame);
       }
       reader.skip(-reader.position & 7);
     }

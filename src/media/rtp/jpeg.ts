@@ -34,7 +34,8 @@ function refuse(problem: string): never {
 function checkHuffmanTables(segment: Uint8Array): void {
   for (let at = 0; at < segment.length; ) {
     const usual = usualHuffmanTable(segment[at++]);
-    if (!usual || !areSameBytes(usual, segment.subarray(at, at + usual.length))) refuse('it has its own Huffman tables');
+    if (!usual || !areSameBytes(usual, segment.subarray(at, at + usual.length)))
+      refuse('it has its own Huffman tables');
     at += usual.length;
   }
 }

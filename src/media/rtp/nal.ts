@@ -70,7 +70,10 @@ export function packUnits(
     else {
       const head = packing.retyped(unit, packing.fragment);
       const type = packing.typeOf(unit);
-      const headAt = (at: number, isLast: boolean): number[] => [...head, (at ? 0 : FIRST) | (isLast ? LAST : 0) | type];
+      const headAt = (at: number, isLast: boolean): number[] => [
+        ...head,
+        (at ? 0 : FIRST) | (isLast ? LAST : 0) | type,
+      ];
       for (const payload of fragment(unit.subarray(packing.headerSize), room, headAt)) payloads.push(payload);
     }
     i = Math.max(end, i + 1);

@@ -96,7 +96,8 @@ export class Reorderer<T> {
 
   #releaseRun(): void {
     const held = this.#held;
-    if (held[0]?.sequence === this.#next) for (const { sequence, item } of held.splice(0, this.run)) this.#pass(sequence, item);
+    if (held[0]?.sequence === this.#next)
+      for (const { sequence, item } of held.splice(0, this.run)) this.#pass(sequence, item);
     this.deadline = held.reduce((least, { deadline }) => Math.min(least, deadline), Number.POSITIVE_INFINITY);
   }
 }

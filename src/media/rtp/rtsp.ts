@@ -98,8 +98,11 @@ export class RtspReader {
     const isText = bytes[0] >= 0x41 && bytes[0] <= 0x5a;
     if (!isText || (headSize < 0 && bytes.length >= LARGEST.head)) refuse('what it sent is not RTSP');
     if (headSize < 0) return bytes.length + 1;
-    const [first, ...lines] = readText(bytes.subarray(0, headSize)).replace(/\r?\n[ \t]+/g, ' ').split(/\r?\n/);
-    const [, status, reason, method] = /^(?:RTSP\/\d\.\d +(\d{3}) *(.*)|([A-Z_]+) \S+ RTSP\/\d\.\d *)$/.exec(first) ?? [];
+    const [first, ...lines] = readText(bytes.subarray(0, headSize))
+      .replace(/\r?\n[ \t]+/g, ' ')
+      .split(/\r?\n/);
+    const [, status, reason, method] =
+      /^(?:RTSP\/\d\.\d +(\d{3}) *(.*)|([A-Z_]+) \S+ RTSP\/\d\.\d *)$/.exec(first) ?? [];
     if (!status && !method) refuse(first.startsWith('HTTP/') ? 'it speaks HTTP, not RTSP' : 'what it sent is not RTSP');
     const headers = new Map<string, string[]>();
     for (const line of lines) {

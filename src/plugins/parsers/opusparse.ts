@@ -1,6 +1,6 @@
-import { opusSamplesIn } from '../../media/bitstream/opus.ts';
 import { type Framer, type ParsedFrame, Parser } from '../../base/index.ts';
 import type { Caps, MediaBuffer } from '../../core/index.ts';
+import { opusSamplesIn } from '../../media/bitstream/opus.ts';
 import { spells } from '../../media/bytes.ts';
 import { refineCaps } from './stream-caps.ts';
 

@@ -107,6 +107,17 @@ export abstract class AutoplugBin extends Bin.define({
     }
   }
 
+  /** Plugs each stream that an element in this bin gives, now or later. `path` is what those have been through. */
+  protected plugAfter(element: Element, path: readonly Factory[] = []): void {
+    const run = this.#run;
+    if (element.mayAddPads) {
+      run.awaited.add(element);
+      element.on('pad-added', (added) => this.#analyse(added, path));
+      element.on('no-more-pads', () => run.awaited.delete(element) && this.#review());
+    }
+    for (const output of element.srcPads) this.#analyse(output, path);
+  }
+
   #adopt(element: Element, pad: Pad): void {
     this.add(element);
     this.#run.elements.push(element);
@@ -188,13 +199,7 @@ export abstract class AutoplugBin extends Bin.define({
     const [input] = element.sinkPads;
     if (!input?.queryCaps().canIntersect(caps)) return false;
     this.#adopt(element, pad);
-    const run = this.#run;
-    if (element.mayAddPads) {
-      run.awaited.add(element);
-      element.on('pad-added', (added) => this.#analyse(added, path));
-      element.on('no-more-pads', () => run.awaited.delete(element) && this.#review());
-    }
-    for (const output of element.srcPads) this.#analyse(output, path);
+    this.plugAfter(element, path);
     return true;
   }
 
@@ -249,6 +254,8 @@ export abstract class AutoplugBin extends Bin.define({
       this.noMorePads();
       this.setPrerolling(false);
     }
+    // A live pipeline is already playing, and its sinks can only now ask their sources.
+    if (this.heading === 'playing') this.post({ type: 'latency' });
     for (const gate of shown) gate.open();
   }
 

@@ -26,9 +26,11 @@ export class UriDecodeBin extends DecodeBin.define({
     source.setUri(uri);
     this.add(source);
     this.report('source', source);
-    source.link(this.typefind);
     this.emit('source-setup', source);
     super.onStart();
+    // A source whose pads come with the stream, such as rtspsrc, knows their formats.
+    if (source.mayAddPads) this.plugAfter(source);
+    else source.link(this.typefind);
   }
 
   protected override async onStop(): Promise<void> {
