@@ -2,6 +2,7 @@
 export { Aggregator } from './aggregator/aggregator.ts';
 export type { AggregatorInput } from './aggregator/aggregator-input.ts';
 export { type AudioBlock, AudioFilter } from './audio-filter.ts';
+export { ChunkReader } from './chunk-reader.ts';
 export { AudioTimeline } from './codec/audio-timeline.ts';
 export { Decoder } from './codec/decoder.ts';
 export { Encoder } from './codec/encoder.ts';
@@ -22,6 +23,7 @@ export { type Sample, sampleOf } from './sink/sample.ts';
 export { Sink } from './sink/sink.ts';
 export { type Created, Source } from './source.ts';
 export { Streamer } from './streamer.ts';
+export { fileError, required } from './system-errors.ts';
 export { TagSetter } from './tag-setter.ts';
 export { Transform, type Transformed } from './transform.ts';
 export { type Picture, VideoFilter } from './video-filter.ts';

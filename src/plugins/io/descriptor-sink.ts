@@ -1,5 +1,5 @@
 import { fstatSync } from 'node:fs';
-import { Sink } from '../../base/index.ts';
+import { fileError, Sink } from '../../base/index.ts';
 import {
   after,
   BufferFlag,
@@ -11,7 +11,6 @@ import {
   type Pad,
   type Query,
 } from '../../core/index.ts';
-import { fileError } from './system-errors.ts';
 import { Writer } from './writer.ts';
 
 /** How long a stop waits for a pipe to take what is left, in milliseconds. */

@@ -1,10 +1,8 @@
 import { constants, createReadStream, fstatSync, openSync, readSync } from 'node:fs';
 import type { Readable } from 'node:stream';
-import { type Created, Source } from '../../base/index.ts';
+import { ChunkReader, type Created, fileError, Source } from '../../base/index.ts';
 import type { Format, MaybePromise, Scheduling } from '../../core/index.ts';
-import { ChunkReader } from './chunk-reader.ts';
 import { noteInput } from './open-inputs.ts';
-import { fileError } from './system-errors.ts';
 
 /** How a path is opened for reading. Opening a named pipe does not wait for its writer. */
 export const READ_FLAGS: number = constants.O_RDONLY | (constants.O_NONBLOCK ?? 0);

@@ -1,7 +1,7 @@
 import { fstatSync } from 'node:fs';
+import { fileError } from '../../base/index.ts';
 import { prop } from '../../core/index.ts';
 import { DescriptorSink } from './descriptor-sink.ts';
-import { fileError } from './system-errors.ts';
 
 /** Writes to a descriptor that is already open, and leaves it open. */
 export class FdSink extends DescriptorSink.define({

@@ -1,7 +1,7 @@
 import type { Created } from '../../base/index.ts';
+import { fileError } from '../../base/index.ts';
 import { host, type MaybePromise, prop, Structure, TypedNumber } from '../../core/index.ts';
 import { DescriptorSource } from './descriptor-source.ts';
-import { fileError } from './system-errors.ts';
 
 /** Reads a descriptor that is already open. */
 export class FdSrc extends DescriptorSource.define({

@@ -1,10 +1,10 @@
 import { accessSync, closeSync, constants, openSync, statSync } from 'node:fs';
 import { dirname } from 'node:path';
+import { fileError, required } from '../../base/index.ts';
 import { prop, Rank } from '../../core/index.ts';
 import { DescriptorSink } from './descriptor-sink.ts';
 import { pathOfUri } from './file-uri.ts';
 import { checkNotInput } from './open-inputs.ts';
-import { fileError, required } from './system-errors.ts';
 
 /** Writes a file. An older file of that name stays whole until there is something to write. */
 export class FileSink extends DescriptorSink.define({

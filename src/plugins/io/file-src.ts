@@ -1,10 +1,10 @@
 import { closeSync, openSync, readdirSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { fileError, required } from '../../base/index.ts';
 import { didYouMean, type MaybePromise, type Pad, prop, type Query, Rank } from '../../core/index.ts';
 import { DescriptorSource, READ_FLAGS } from './descriptor-source.ts';
 import { pathOfUri } from './file-uri.ts';
-import { fileError, required } from './system-errors.ts';
 
 function similarFile(path: string): string | undefined {
   try {

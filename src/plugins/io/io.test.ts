@@ -4,7 +4,7 @@ import { PassThrough, Readable } from 'node:stream';
 import { describe, expect, test } from 'vitest';
 import { collect, scratch } from '../../../test/scratch.ts';
 import { discover, launch, SECOND } from '../../host/node/index.ts';
-import { NamePattern } from './name-pattern.ts';
+import { NamePattern } from '../../media/text/name-pattern.ts';
 
 const text = (samples) => Buffer.concat(samples.map(({ data }) => data)).toString();
 

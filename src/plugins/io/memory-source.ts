@@ -1,6 +1,5 @@
-import { type Created, Source } from '../../base/index.ts';
+import { type Created, required, Source } from '../../base/index.ts';
 import { MediaBuffer, MillraceError, prop, Rank, type Scheduling } from '../../core/index.ts';
-import { required } from './system-errors.ts';
 
 /** The base of sources whose bytes are all in memory. */
 export abstract class MemorySource extends Source {

@@ -1,5 +1,5 @@
 import { closeSync, openSync, rmSync, statSync, writeFileSync } from 'node:fs';
-import { Sink } from '../../base/index.ts';
+import { fileError, Sink } from '../../base/index.ts';
 import {
   BufferFlag,
   type DownstreamEvent,
@@ -11,9 +11,8 @@ import {
   Structure,
   TypedNumber,
 } from '../../core/index.ts';
-import { NamePattern } from './name-pattern.ts';
+import { NamePattern } from '../../media/text/name-pattern.ts';
 import { checkNotInput } from './open-inputs.ts';
-import { fileError } from './system-errors.ts';
 
 interface OpenFile {
   fd: number;

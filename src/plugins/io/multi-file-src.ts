@@ -1,5 +1,5 @@
 import { readFileSync, statSync } from 'node:fs';
-import { type Created, Source } from '../../base/index.ts';
+import { type Created, fileError, Source } from '../../base/index.ts';
 import {
   type Caps,
   checkLimit,
@@ -12,8 +12,7 @@ import {
   type Segment,
   scale,
 } from '../../core/index.ts';
-import { NamePattern } from './name-pattern.ts';
-import { fileError } from './system-errors.ts';
+import { NamePattern } from '../../media/text/name-pattern.ts';
 
 /** Reads numbered files, one to a buffer. With a frame rate in its caps it gives them times, and can seek. */
 export class MultiFileSrc extends Source.define({

@@ -1,8 +1,6 @@
 import type { Readable, Writable } from 'node:stream';
-import { type Created, Sink, Source } from '../../base/index.ts';
+import { ChunkReader, type Created, fileError, Sink, Source } from '../../base/index.ts';
 import { type Element, type MaybePromise, type MediaBuffer, MillraceError } from '../../core/index.ts';
-import { ChunkReader } from './chunk-reader.ts';
-import { fileError } from './system-errors.ts';
 
 const isNodeWritable = (value: object): value is Writable => 'write' in value && 'end' in value && 'on' in value;
 

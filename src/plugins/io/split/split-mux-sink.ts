@@ -1,5 +1,6 @@
 import { existsSync, mkdirSync, rmSync } from 'node:fs';
 import { dirname, extname } from 'node:path';
+import { required } from '../../../base/index.ts';
 import {
   Bin,
   Caps,
@@ -13,8 +14,7 @@ import {
   Structure,
   signal,
 } from '../../../core/index.ts';
-import { NamePattern } from '../name-pattern.ts';
-import { required } from '../system-errors.ts';
+import { NamePattern } from '../../../media/text/name-pattern.ts';
 import { FragmentWriter } from './fragment-writer.ts';
 import { Interleaver } from './interleaver.ts';
 

@@ -1,9 +1,16 @@
 import { readdirSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { type ByteInput, Demuxer, type Packet, type PacketReader, type StreamInfo } from '../../../base/index.ts';
+import {
+  type ByteInput,
+  Demuxer,
+  fileError,
+  type Packet,
+  type PacketReader,
+  required,
+  type StreamInfo,
+} from '../../../base/index.ts';
 import { Bin, MillraceError, prop, type Registry, signal } from '../../../core/index.ts';
 import { MemorySource } from '../memory-source.ts';
-import { fileError, required } from '../system-errors.ts';
 import { Part } from './part.ts';
 
 const sometimes = { direction: 'src', presence: 'sometimes' } as const;

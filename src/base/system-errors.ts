@@ -1,4 +1,4 @@
-import { MillraceError } from '../../core/index.ts';
+import { MillraceError } from '../core/index.ts';
 
 const CAUSES: Readonly<Record<string, string>> = {
   ENOENT: 'there is no such file or directory',
@@ -17,7 +17,7 @@ const CAUSES: Readonly<Record<string, string>> = {
 /** The error for a failed system call on `what`, which is a quoted path or a descriptor. */
 export function fileError(verb: 'read' | 'write', what: string, cause: unknown, hint?: string): MillraceError {
   if (cause instanceof MillraceError) return cause;
-  const { code = '', message } = cause as NodeJS.ErrnoException;
+  const { code = '', message } = cause as { code?: string; message?: string };
   const kind = code === 'ENOENT' ? 'not-found' : (`${verb}-failed` as const);
   return new MillraceError(kind, `cannot ${verb} ${what}: ${CAUSES[code] ?? message}`, { cause, hint });
 }

@@ -1,4 +1,4 @@
-import { type MaybePromise, MediaBuffer, MillraceError } from '../../core/index.ts';
+import { type MaybePromise, MediaBuffer, MillraceError } from '../core/index.ts';
 
 function bytesOf(chunk: unknown): Uint8Array {
   if (ArrayBuffer.isView(chunk)) return new Uint8Array(chunk.buffer, chunk.byteOffset, chunk.byteLength);
