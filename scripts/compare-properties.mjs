@@ -9,6 +9,11 @@ const DEPARTURES = new Set([
   'fdsrc.fd',
   // GStreamer's audiotestsrc reports the largest number to mean that it has no use for a block size.
   'audiotestsrc.blocksize',
+  // Millrace gives servers its own name.
+  'souphttpsrc.user-agent',
+  'souphttpclientsink.user-agent',
+  // A client that joins late starts where it can decode.
+  'tcpserversink.sync-method',
 ]);
 
 const inspect = (...args) =>

@@ -11,6 +11,8 @@ test.each(factories)('$name is described, and its example runs', async ({ name, 
   expect([definition.summary, definition.example]).toEqual([expect.stringMatching(/\w/), expect.any(String)]);
   const folder = scratch()();
   for (const { example } of [registry.find(BEFORE[name] ?? '')?.definition ?? [], definition].flat()) {
-    await launch(example.replace(/location=(?!\/)/g, `location=${folder}/`)).run();
+    const pipeline = launch(example.replace(/location=(?!\/|\w+:\/\/)/g, `location=${folder}/`));
+    // One that needs another machine is only built.
+    if (!example.includes('example.org')) await pipeline.run();
   }
 });

@@ -118,7 +118,7 @@ export abstract class Demuxer extends Element.define({
     if (this.#input.absorb(event)) return 'ok';
     if (event.type === 'stream-start' && !reading.isStarted) return this.#connect();
     if (event.type === 'eos' || event.type === 'segment') this.#startReading();
-    if (event.type === 'tag') reading.upstreamTags = reading.upstreamTags.merge(event.tags);
+    if (event.type === 'tag') this.#passTags(event.tags);
     if (event.type === 'flush-start' && reading.isStarted) return this.#streamer.startFlush().then(() => 'ok');
     return event.type === 'flush-stop' && reading.isStarted ? this.#startAfresh(event.resetTime) : 'ok';
   }
@@ -167,6 +167,14 @@ export abstract class Demuxer extends Element.define({
     return (
       this.#outlets.waitAt(pad) ?? (pad !== this.sinkPad && this.#input.isStarved ? { pads: [this.sinkPad] } : 'work')
     );
+  }
+
+  /** Tags from upstream can change as the stream goes on, as a radio station's title does. */
+  #passTags(tags: TagList): void {
+    const reading = this.#reading;
+    reading.upstreamTags = reading.upstreamTags.merge(tags, 'replace');
+    const global = reading.upstreamTags.merge(reading.reader?.tags ?? TagList.EMPTY, 'keep');
+    for (const { outlet } of reading.tracks) outlet.send({ type: 'tag', scope: 'global', tags: global });
   }
 
   #newInput(): ByteInput {
