@@ -35,7 +35,7 @@ export default defineConfig({
         { name: 'core', test: /src[\\/](core|launch)[\\/]/, priority: 3 },
         {
           name: 'base',
-          test: /src[\\/](base[\\/]|backends[\\/][^\\/]+(?<!node-threads|encoding-guesser)\.ts$)/,
+          test: /src[\\/](base[\\/]|backends[\\/][^\\/]+(?<!node-threads|encoding-guesser|spool)\.ts$)/,
           priority: 2,
         },
       ],

@@ -1,6 +1,8 @@
 // The base classes, and the parts that they are built from.
 export { Aggregator } from './aggregator/aggregator.ts';
 export type { AggregatorInput } from './aggregator/aggregator-input.ts';
+export { type AudioOutput, type AudioPeriods, AudioSink } from './audio-device/audio-sink.ts';
+export { type AudioInput, AudioSource } from './audio-device/audio-source.ts';
 export { type AudioBlock, AudioFilter } from './audio-filter.ts';
 export { ChunkReader } from './chunk-reader.ts';
 export { AudioTimeline } from './codec/audio-timeline.ts';
@@ -10,6 +12,7 @@ export { type ByteInput, Interruption } from './demuxer/byte-input.ts';
 export { Demuxer } from './demuxer/demuxer.ts';
 export type { Packet, PacketReader, StreamInfo } from './demuxer/packet-reader.ts';
 export { convertByCaps } from './demuxer/track.ts';
+export { elementProp } from './element-prop.ts';
 export { Headroom } from './flow-control/headroom.ts';
 export { notLinkedError } from './flow-control/not-linked.ts';
 export { Outlet } from './flow-control/outlet.ts';

@@ -167,7 +167,7 @@ export abstract class Source extends Element.define({
       query.result = { isSeekable, start: 0, end: this.#convert(length, format, query.format) };
     } else if (query.type === 'buffering') {
       const end = this.scheduling && this.#convert(length, format, query.format);
-      query.result = { isBusy: false, percent: 100, ranges: end === undefined ? [] : [[0, end]] };
+      query.result = { isBusy: false, percent: 100, mode: 'stream', ranges: end === undefined ? [] : [[0, end]] };
     }
   }
 

@@ -4,6 +4,7 @@ import { VERSION } from '../core/index.ts';
 import type { ConvertFlags } from './convert-command.ts';
 import { type LaunchFlags, runLaunch } from './launch-command.ts';
 import { parseBitrate, parseQuality, parseRate, parseSize, parseTime } from './option-values.ts';
+import type { PlayFlags } from './play-command.ts';
 import { printProblem } from './terminal.ts';
 
 const LAUNCH_HELP = `
@@ -83,6 +84,21 @@ program
   .addHelpText('after', CONVERT_HELP)
   .action((input: string, output: string, flags: ConvertFlags) =>
     exitWith(async () => (await import('./convert-command.ts')).runConvert(input, output, flags)),
+  );
+
+program
+  .command('play')
+  .description('Play files, one after another with no gap')
+  .argument('<input...>', 'files or URIs')
+  .option('--audiosink <description>', 'where the sound goes')
+  .option('--videosink <description>', 'where the pictures go')
+  .option('--subtitles <file>', 'a subtitle file for the first of them')
+  .option('--volume <0-10>', 'what each sample is multiplied by')
+  .option('--from <time>', 'where to start in the first of them: 90, 1:30 or 0:01:30.5', parseTime)
+  .option('-q, --quiet', 'print nothing but warnings and errors')
+  .addHelpText('after', '\nPress ? while it plays for the keys.')
+  .action((inputs: string[], flags: PlayFlags) =>
+    exitWith(async () => (await import('./play-command.ts')).runPlay(inputs, flags)),
   );
 
 program

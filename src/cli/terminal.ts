@@ -35,14 +35,19 @@ export function print(line: string, fd = 1): void {
 /** Whether a progress line would be seen by a person. */
 export const showsProgress = (): boolean => fstatSync(2).isCharacterDevice() && process.stderr.isTTY;
 
+/** Shows a line that the next one is written over. It is cut to the width of the terminal. */
+export function showStatus(line: string): void {
+  write(2, `${CLEAR_LINE}${line.replace(/\p{Cc}/gu, ' ').slice(0, (process.stderr.columns || 200) - 1)}`);
+  hasStatus = true;
+}
+
 /** Shows the position, the speed and the time left, on a line that is written over. */
 export function showProgress({ position, duration, speed, remaining }: Progress): void {
   const whole = duration
     ? ` / ${formatTime(duration, 1)} (${Math.min(100, (100 * position) / duration).toFixed(0)}%)`
     : '';
   const left = remaining === undefined ? '' : `  ${formatTime(remaining, 0)} left`;
-  write(2, `${CLEAR_LINE}${formatTime(position, 1)}${whole}  ${speed.toFixed(speed < 10 ? 2 : 0)}x${left}`);
-  hasStatus = true;
+  showStatus(`${formatTime(position, 1)}${whole}  ${speed.toFixed(speed < 10 ? 2 : 0)}x${left}`);
 }
 
 /** Prints an error or a warning. The stack is printed only when `MILLRACE_STACK` is set. */

@@ -26,7 +26,7 @@ export { canLink, type LinkOptions, linkPads, reserveSinkPad } from './element/l
 export type { State, Transition } from './element/state.ts';
 export { type ErrorCode, MillraceError, redact } from './errors.ts';
 export { checkLimit, limits } from './limits.ts';
-export type { Signals } from './object/emitter.ts';
+export { Emitter, type Signals } from './object/emitter.ts';
 export type { MediaObject } from './object/media-object.ts';
 export { type Prop, type PropInputs, type Props, type PropValues, prop } from './object/prop.ts';
 export type { PropEntry, PropTable } from './object/prop-table.ts';
@@ -52,9 +52,10 @@ export {
   type StepEvent,
   type UpstreamEvent,
 } from './protocol/events.ts';
-export type { Message, MessageBody } from './protocol/messages.ts';
+export type { Message, MessageBody, Stream, StreamType } from './protocol/messages.ts';
 export {
   type Answer,
+  type Buffering,
   combineLatencies,
   type Latency,
   type Query,

@@ -151,7 +151,7 @@ export abstract class Demuxer extends Element.define({
       };
     } else if (query.type === 'buffering' && this.#input.isImmediate) {
       const end = inFormat(reader.duration, query.format);
-      query.result = { isBusy: false, percent: 100, ranges: end === undefined ? [] : [[0, end]] };
+      query.result = { isBusy: false, percent: 100, mode: 'stream', ranges: end === undefined ? [] : [[0, end]] };
     }
     const isAboutBytes = 'format' in query && query.format !== 'time';
     return query.result === undefined && !isAboutBytes ? super.onQuery(query, pad) : undefined;

@@ -107,6 +107,17 @@ export abstract class Sink extends Element.define({
     return true;
   }
 
+  /** How long before its time `render` gets a buffer, for a device that holds data. In nanoseconds. */
+  protected get lead(): number {
+    return 0;
+  }
+
+  /** The running time at which the buffer that is being rendered is due. */
+  protected get renderTime(): number | undefined {
+    const { start } = this.#playhead;
+    return start === undefined ? undefined : this.#dueTime(start);
+  }
+
   override async sendEvent(event: ElementEvent): Promise<boolean> {
     if (event.type === 'latency' && event.latency !== this.#latency) {
       this.#latency = event.latency;
@@ -297,7 +308,7 @@ export abstract class Sink extends Element.define({
     const { clock, baseTime } = this.context;
     const due = Math.max(
       this.#nextSlot || Number.NEGATIVE_INFINITY,
-      this.props.sync && runningTime !== undefined ? this.#dueTime(runningTime) : Number.NEGATIVE_INFINITY,
+      this.props.sync && runningTime !== undefined ? this.#dueTime(runningTime) - this.lead : Number.NEGATIVE_INFINITY,
     );
     return clock.now() >= baseTime + due ? finish('ok') : this.changed.waitUntil(clock, baseTime + due).then(again);
   }
@@ -320,7 +331,7 @@ export abstract class Sink extends Element.define({
   async #queryLatency(): Promise<Answer<'latency'>> {
     const upstream = this.props.sync ? await this.sinkPad.peerQuery({ type: 'latency' }) : undefined;
     if (!upstream?.isLive) return { isLive: false, min: 0, max: Number.POSITIVE_INFINITY };
-    const own = this.props.renderDelay + this.props.processingDeadline;
+    const own = this.props.renderDelay + this.props.processingDeadline + this.lead;
     return { isLive: true, min: upstream.min + own, max: upstream.max + own };
   }
 

@@ -182,7 +182,7 @@ export abstract class Element extends PadOwner {
 
   /** Sends `eos` downstream from here, or any other event upstream. Gives whether it was handled. */
   async sendEvent(event: ElementEvent): Promise<boolean> {
-    if (event.type === 'step') return false;
+    if (event.type === 'step' || event.type === 'select-streams') return false;
     if (event.type !== 'eos') {
       const pads = this.srcPads.length > 0 ? this.srcPads.slice(0, 1) : this.sinkPads;
       return (await Promise.all(pads.map((pad) => pad.sendUpstream(event)))).includes(true);

@@ -1,3 +1,4 @@
+import type { Element } from '../element/element.ts';
 import { isBelow, type State, stepToward } from '../element/state.ts';
 import { type ErrorCode, MillraceError } from '../errors.ts';
 import { Condition } from '../runtime/condition.ts';
@@ -39,6 +40,8 @@ export class Conductor {
   /** A state that must be passed through before the target, though it has been overruled. */
   #detour: State | undefined;
   #operations: Operation[] = [];
+  /** The queues that have too little to play on. */
+  readonly #buffering = new Set<Element>();
   #isBusy = false;
   #hasPlayed = false;
   /** Whether it was on its way to playing when it was stopped. A muxer may hold its sink in preroll for the whole run. */
@@ -95,6 +98,14 @@ export class Conductor {
     this.wake();
   }
 
+  /** Keeps the pipeline paused for as long as any queue is buffering. */
+  setBuffering(queue: Element, isBuffering: boolean): void {
+    if (isBuffering === this.#buffering.has(queue)) return;
+    if (isBuffering) this.#buffering.add(queue);
+    else this.#buffering.delete(queue);
+    this.wake();
+  }
+
   /** Records an error, and ends the run if it is the first. */
   fail(error: MillraceError): void {
     if (this.error) return;
@@ -144,7 +155,8 @@ export class Conductor {
   #nextJob(): (() => Promise<void>) | undefined {
     const { level } = this.#pipeline;
     if (this.#detour && !isBelow(this.#detour, level)) this.#detour = undefined;
-    const goal = this.#detour ?? this.target;
+    const isHeld = this.target === 'playing' && this.#buffering.size > 0 && !this.#pipeline.isLive;
+    const goal = this.#detour ?? (isHeld ? 'paused' : this.target);
     if (isBelow(level, 'paused')) this.#hasPlayed = this.#hasPrerolled = this.#hasFinished = false;
     else if (isBelow(goal, 'paused') && !this.#hasFinished) return () => this.#finish();
     if (isBelow(goal, level)) return () => this.#step(stepToward(level, goal));

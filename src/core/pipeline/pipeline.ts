@@ -53,6 +53,8 @@ export class Pipeline
   taskPool: TaskPool = defaultTaskPool;
   /** Decides which elements, files, hosts and devices it may use. With none, any. */
   guard: Guard | undefined = undefined;
+  /** Whether it pauses while a queue is buffering, and plays on afterwards. A live one never does. */
+  pausesToBuffer = true;
   readonly #conductor = new Conductor(this, (state) => super.setState(state));
   readonly #stalls = new StallWatch(this);
   readonly #timing = new Timing();
@@ -279,6 +281,13 @@ export class Pipeline
         return true;
       case 'clock-lost':
         if (message.clock === this.clock) conductor.restart();
+        return true;
+      case 'buffering':
+        conductor.setBuffering(message.source, this.pausesToBuffer && message.percent < 100);
+        return true;
+      case 'state-changed':
+        if (isBelow(message.state, 'paused') && isBelow(message.source.heading, 'paused'))
+          conductor.setBuffering(message.source, false);
         return true;
       case 'latency':
         if (this.heading === 'playing') this.#recalculateSoon();

@@ -79,7 +79,8 @@ export interface StepEvent {
 }
 
 /** What a program can send to an element or a whole bin. `eos` goes to the sources, and the rest to the sinks. */
-export type ElementEvent = UpstreamEvent | StepEvent | { type: 'eos' };
+export type ElementEvent =
+  UpstreamEvent | StepEvent | { type: 'eos' } | { type: 'select-streams'; streamIds: readonly string[] };
 
 let lastGroupId = 0;
 

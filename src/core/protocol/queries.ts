@@ -20,8 +20,16 @@ export interface Seeking {
 
 /** How much is at hand, and which ranges. */
 export interface Buffering {
+  /** Whether there is too little to play on. */
   isBusy: boolean;
   percent: number;
+  /** Whether the stream is held until it is played, held whole, or held for a while after. */
+  mode: 'stream' | 'download' | 'timeshift';
+  /** In bytes a second. */
+  inRate?: number | undefined;
+  outRate?: number | undefined;
+  /** How long it will stay busy, in nanoseconds. */
+  left?: number | undefined;
   ranges: readonly (readonly [start: number, stop: number])[];
 }
 

@@ -10,6 +10,8 @@ export interface Host {
   log(line: string): void;
   /** Writes text that the user asked an element to print. */
   print(text: string): void;
+  /** The URI of a path. */
+  uriOf(path: string): string;
 }
 
 /** The platform. It starts with what every platform has, and an entry point puts in better. */
@@ -22,4 +24,5 @@ export const host: Host = {
   },
   log: (line) => console.error(line),
   print: (text) => console.log(text),
+  uriOf: (path) => path,
 };

@@ -6,6 +6,11 @@ export {
   type AggregatorInput,
   type AudioBlock,
   AudioFilter,
+  type AudioInput,
+  type AudioOutput,
+  type AudioPeriods,
+  AudioSink,
+  AudioSource,
   type ByteInput,
   type Created,
   Decoder,
@@ -84,6 +89,7 @@ export {
   type SignalDeclaration,
   type Signals,
   type State,
+  type Stream,
   StreamIndex,
   Structure,
   SystemClock,
@@ -109,4 +115,5 @@ export { type Branch, Tee } from '../../plugins/flow/index.ts';
 export { ThreadBin } from '../../plugins/threads/index.ts';
 export { type ConvertOptions, convert } from '../../recipes/convert.ts';
 export { type DiscoveredStream, type Discovery, discover } from '../../recipes/discover.ts';
+export { Player, type PlayerOptions, type PlayerState, type Track } from '../../recipes/player.ts';
 export { type ElementTypes, make, type PropsOf } from './make.ts';

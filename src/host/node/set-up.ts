@@ -1,3 +1,5 @@
+import { pathToFileURL } from 'node:url';
+import { scratchFiles } from '../../backends/scratch-files.ts';
 import { threads } from '../../backends/threads.ts';
 import { host, registry, setDebugLevels } from '../../core/index.ts';
 import { parseElement } from '../../launch/index.ts';
@@ -15,10 +17,12 @@ host.setTimer = (callback, delay, background) => {
   if (background) timer.unref();
   return () => clearTimeout(timer);
 };
+host.uriOf = (path) => pathToFileURL(path).href;
 setDebugLevels(process.env.GST_DEBUG ?? '');
 provideCodedBackends();
 provideRawBackends();
 provideEffectBackends();
+scratchFiles.provide(async () => (await import('../../backends/spool.ts')).diskFiles);
 threads.provide(async () => (await import('../../backends/node-threads.ts')).nodeThreads);
 registry.parseElement = (description) => parseElement(description, registry);
 for (const plugin of builtIns) registry.use(plugin);

@@ -13,6 +13,7 @@ import { MultiQueue } from './multi-queue.ts';
 import { OutputSelector } from './output-selector.ts';
 import { ProgressReport } from './progress-report.ts';
 import { Queue } from './queue.ts';
+import { Queue2 } from './queue2/queue2.ts';
 import { StreamSynchronizer } from './stream-synchronizer.ts';
 import { TagInject } from './tag-inject.ts';
 import { Tee } from './tee.ts';
@@ -37,6 +38,7 @@ export const flow = definePlugin({
     FakeSrc,
     Identity,
     Queue,
+    Queue2,
     Tee,
     CapsSetter,
     Concat,

@@ -22,6 +22,8 @@ export interface LaneSettings {
   /** Whether a stream that nobody takes is an error even when upstream has already ended. */
   mustBeLinked: boolean;
   signal: ((name: 'overrun' | 'underrun' | 'running' | 'pushing') => void) | undefined;
+  /** Told of each change in what it holds, with the bytes that have left. */
+  moved?: ((taken: number) => void) | undefined;
 }
 
 /** One stream through a queue: what it holds, and the task that pushes it on. */
@@ -47,6 +49,11 @@ export class Lane {
     this.srcPad = srcPad;
     this.#settings = settings;
     this.#task = new Task(srcPad.parent, { step: () => this.#step() });
+  }
+
+  /** Whether downstream still wants its buffers. */
+  get isTaking(): boolean {
+    return this.#flow === 'ok' || this.#flow === 'flushing';
   }
 
   start(): void {
@@ -117,6 +124,7 @@ export class Lane {
     this.#items.push(item);
     this.levels.add(item);
     if (this.#isTaskWaiting) this.#filled.notify();
+    this.#settings.moved?.(0);
     return 'ok';
   }
 
@@ -167,6 +175,7 @@ export class Lane {
     const item = this.#items.shift() as StreamItem;
     this.levels.remove(item);
     if (this.#isPushWaiting) this.#drained.notify();
+    this.#settings.moved?.(item instanceof MediaBuffer ? item.size : 0);
     const result = item instanceof MediaBuffer ? this.#pushBuffer(item) : this.#pushEvent(item);
     return result === 'ok' ? result : typeof result === 'string' ? this.#note(result) : result.then(this.#note);
   }
@@ -191,6 +200,7 @@ export class Lane {
     if (flow === 'ok' || (flow === 'eos' && this.srcPad.isEos)) return 'ok';
     this.#flow = flow;
     this.#isFlowReported = false;
+    this.#settings.moved?.(0);
     return flow === 'flushing' && this.srcPad.isFlushing ? flow : 'ok';
   };
 

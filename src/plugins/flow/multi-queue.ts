@@ -11,8 +11,10 @@ import {
   type UpstreamEvent,
   type Wait,
 } from '../../core/index.ts';
+import { BufferingMeter, twinOfMark, WATERMARK_PROPS } from './buffering.ts';
 import { Lane, type LaneSettings } from './lane.ts';
 import { PairedPads } from './paired-pads.ts';
+import { fillOf } from './queue-levels.ts';
 
 const LEVELS = {
   props: {
@@ -43,6 +45,7 @@ export class MultiQueue extends PairedPads.define({
       default: 2 * SECOND,
       doc: 'The most running time to hold of each stream, in nanoseconds; 0 is no limit',
     }),
+    ...WATERMARK_PROPS,
   },
   signals: {
     overrun: signal<() => void>('A buffer has come to a queue that is full'),
@@ -58,7 +61,7 @@ export class MultiQueue extends PairedPads.define({
     'sync-by-running-time',
     'unlinked-cache-time',
   ],
-  unbuilt: ['use-buffering', 'high-percent', 'low-percent', 'high-watermark', 'low-watermark', 'stats'],
+  unbuilt: ['stats'],
 }) {
   readonly #lanes = new Map<Pad, Lane>();
   readonly #settings: LaneSettings = {
@@ -75,7 +78,9 @@ export class MultiQueue extends PairedPads.define({
       )
         this.emit(name);
     },
+    moved: () => this.#measure(),
   };
+  #meter: BufferingMeter | undefined = undefined;
 
   protected override onPair(sinkPad: Pad, srcPad: Pad): void {
     const lane = new Lane(sinkPad, srcPad, this.#settings);
@@ -96,9 +101,16 @@ export class MultiQueue extends PairedPads.define({
     this.#lanes.delete(lane.srcPad);
   }
 
-  protected override onPropertyChanged(): void {
+  protected override onPropertyChanged(key: string): void {
+    const twin = twinOfMark(key, this.props);
+    if (twin) this.report(...twin);
     this.#settings.max = this.#bounds();
     for (const lane of this.#all()) lane.wake();
+    this.#measure();
+  }
+
+  protected override onStop(): void {
+    this.#meter = undefined;
   }
 
   protected override async changeState(transition: Transition): Promise<void> {
@@ -123,6 +135,15 @@ export class MultiQueue extends PairedPads.define({
 
   protected override waitAt(pad: Pad): Wait {
     return this.#laneOf(pad).waitAt(pad);
+  }
+
+  /** The fullest stream counts, since it is that one which stops the demuxer. */
+  #measure(): void {
+    if ((!this.props.useBuffering && !this.#meter) || !this.sinkPads[0]?.isActive) return;
+    const open = this.#all().filter((lane) => lane.isTaking && !lane.sinkPad.isEos);
+    const fills = open.map(({ levels }) => fillOf(levels, this.#settings.max));
+    this.#meter ??= new BufferingMeter(this, this.props, 'stream');
+    this.#meter.update(open.length > 0 ? Math.max(...fills) : 1, this.props.maxSizeBytes);
   }
 
   #bounds(): LaneSettings['max'] {

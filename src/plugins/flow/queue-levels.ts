@@ -8,6 +8,14 @@ export interface Bounds {
   time: number;
 }
 
+/** How full a queue is, by the bound that is nearest. One is full. */
+export const fillOf = (held: Readonly<Bounds>, max: Bounds): number =>
+  Math.max(
+    max.buffers && held.buffers / max.buffers,
+    max.bytes && held.bytes / max.bytes,
+    max.time && held.time / max.time,
+  );
+
 /** Follows the running time at one end of a queue. */
 class End {
   segment = new Segment();

@@ -16,7 +16,7 @@ const VENDOR =
 
 /** GStreamer's elements that Millrace does not have, by what they are for. */
 const NOT_BUILT: readonly (readonly [name: RegExp, what: string])[] = [
-  [/^(playbin[23]?|playsink|queue2|auto(audio|video)(sink|src)|fpsdisplaysink)$/, 'playback'],
+  [/^(auto(audio|video)(sink|src)|fpsdisplaysink)$/, 'playback'],
   [
     /^((xv?|gl)image|sdlvideo|gtk|wayland|kms|alsa|pulse|oss|osxaudio|osxvideo|wasapi|directsound|v4l2?|cdparanoia|pipewire)(sink|src)$/,
     'windows and devices',

@@ -94,6 +94,11 @@ export abstract class AutoplugBin extends Bin.define({
     return false;
   }
 
+  /** Gives a queue to put behind a demuxer, if its streams are to be read ahead. */
+  protected makeQueue(): Element | undefined {
+    return undefined;
+  }
+
   protected override onStart(): void | Promise<void> {
     this.#run = new Plugging();
     this.typefind.props.forceCaps = this.props.sinkCaps;
@@ -111,8 +116,9 @@ export abstract class AutoplugBin extends Bin.define({
   protected plugAfter(element: Element, path: readonly Factory[] = []): void {
     const run = this.#run;
     if (element.mayAddPads) {
+      const queued = this.#queueBehind(element);
       run.awaited.add(element);
-      element.on('pad-added', (added) => this.#analyse(added, path));
+      element.on('pad-added', (added) => this.#analyse(queued(added), path));
       element.on('no-more-pads', () => run.awaited.delete(element) && this.#review());
     }
     for (const output of element.srcPads) this.#analyse(output, path);
@@ -201,6 +207,25 @@ export abstract class AutoplugBin extends Bin.define({
     this.#adopt(element, pad);
     this.plugAfter(element, path);
     return true;
+  }
+
+  /** Gives a function that takes a demuxer's pad, and gives the pad to go on from. Bytes are never queued, since they may be pulled. */
+  #queueBehind({ definition }: Element): (pad: Pad) => Pad {
+    const queue = /Metadata|Adaptive|Source/.test(definition.klass) ? undefined : this.makeQueue();
+    if (!queue) return (pad) => pad;
+    this.add(queue);
+    this.#run.elements.push(queue);
+    void queue.syncStateWithParent();
+    return (pad) => {
+      if (!pad.caps) return pad;
+      const input = queue.requestPad('sink_%u');
+      const [output] = input.internalLinks;
+      pad.link(input);
+      for (const event of pad.stickyEvents)
+        if (event.type === 'stream-start' || event.type === 'caps') output.storeEvent(event);
+      this.inBackground(Promise.resolve().then(() => pad.sendStickyEvents()));
+      return output;
+    };
   }
 
   #finish(pad: Pad): void {

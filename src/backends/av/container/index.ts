@@ -1,10 +1,10 @@
 import { host } from '../../../core/index.ts';
 import { boxesIn } from '../../../media/coded/mp4-boxes.ts';
 import { type ByteSource, type ContainerName, type ContainerReader, type Containers, isMp4 } from '../../containers.ts';
+import { Spool } from '../../spool.ts';
 import { type BlockingSource, READ_BYTES } from './input.ts';
 import { Mp4Writer } from './mp4-writer.ts';
 import { AvReader } from './reader.ts';
-import { Spool } from './spool.ts';
 import { AvWriter } from './writer.ts';
 
 /** How far into an MP4 to look for its index or its media. */

@@ -2,7 +2,7 @@ import { host, type TagList } from '../../../core/index.ts';
 import type { ReadAt } from '../../../media/bytes.ts';
 import { boxesAt, movedToFront, withChapters } from '../../../media/coded/mp4-boxes.ts';
 import type { Chunk, StoredPacket } from '../../containers.ts';
-import { Spool } from './spool.ts';
+import { Spool } from '../../spool.ts';
 import { AvWriter } from './writer.ts';
 
 const COPY_BYTES = 1 << 20;

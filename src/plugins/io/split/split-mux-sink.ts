@@ -1,16 +1,15 @@
 import { existsSync, mkdirSync, rmSync } from 'node:fs';
 import { dirname, extname } from 'node:path';
-import { required } from '../../../base/index.ts';
+import { elementProp, required } from '../../../base/index.ts';
 import {
   Bin,
   Caps,
-  Element,
+  type Element,
   type GhostPad,
   MillraceError,
   type Pad,
   type Prop,
   prop,
-  registry,
   Structure,
   signal,
 } from '../../../core/index.ts';
@@ -28,12 +27,6 @@ const MUXERS: Readonly<Record<string, string>> = {
   '.mov': 'qtmux',
   '.flv': 'flvmux',
 };
-
-const elementProp = (doc: string): Prop<Element | undefined, Element | string> =>
-  prop.object<Element, Element | string>({
-    doc,
-    accept: (value) => (value instanceof Element ? value : registry.parseElement(String(value))),
-  });
 
 const structureProp = (doc: string): Prop<Structure | undefined, Structure | string> =>
   prop.object<Structure, Structure | string>({
