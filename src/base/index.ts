@@ -22,6 +22,7 @@ export { LoopElement } from './loop-element.ts';
 export { type Attempt, hostAndPort, networkError, withProgress } from './network.ts';
 export type { Framer, ParsedFrame } from './parser/framer.ts';
 export { Parser } from './parser/parser.ts';
+export { NOTICEABLE_SILENCE, Silence } from './silence.ts';
 export { type Sample, sampleOf } from './sink/sample.ts';
 export { Sink } from './sink/sink.ts';
 export { type Created, Source } from './source.ts';

@@ -65,3 +65,13 @@ export function fromBase64List(text = ''): Uint8Array[] {
     .filter((item) => /^[A-Za-z\d+/]+$/.test(item) && item.length % 4 !== 1)
     .map((item) => Uint8Array.from(atob(item), (character) => character.charCodeAt(0)));
 }
+
+/** The ticks in a second: those that a format states, or else those that its kind always or usually has. */
+export function clockRateOf(format: Structure): number | undefined {
+  const stated = numberParameter(format, 'clock-rate');
+  if (stated) return stated;
+  const encoding = format.string('encoding-name') ?? '';
+  if (format.get('media') === 'video' || /^(H26|VP\d|AV1|JPEG|MPA$|MP2T)/.test(encoding)) return 90000;
+  if (encoding === 'OPUS') return 48000;
+  return /^PCM[AU]$/.test(encoding) ? 8000 : STATIC_TYPES[format.number('payload') ?? -1]?.[2];
+}

@@ -1,4 +1,10 @@
 import { definePlugin, VERSION } from '../../core/index.ts';
+import { frameFormats } from './frame-formats.ts';
+import { RtpJitterBuffer } from './jitter-buffer.ts';
+import { RtpBin } from './rtp-bin.ts';
+import { runFormats } from './run-formats.ts';
+import { RtpStreamDepay, RtpStreamPay } from './stream-framing.ts';
+import { videoFormats } from './video-formats.ts';
 
 /** Puts streams in RTP packets, and takes them out again. */
 export const rtp = definePlugin({
@@ -6,5 +12,5 @@ export const rtp = definePlugin({
   version: VERSION,
   license: 'MIT',
   description: 'Puts streams in RTP packets, and takes them out again',
-  elements: [],
+  elements: [...videoFormats, ...frameFormats, ...runFormats, RtpStreamPay, RtpStreamDepay, RtpJitterBuffer, RtpBin],
 });

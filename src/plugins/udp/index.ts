@@ -1,4 +1,6 @@
 import { definePlugin, VERSION } from '../../core/index.ts';
+import { MultiUdpSink, UdpSink } from './udp-sink.ts';
+import { UdpSrc } from './udp-src.ts';
 
 /** Sends and receives datagrams. */
 export const udp = definePlugin({
@@ -6,5 +8,5 @@ export const udp = definePlugin({
   version: VERSION,
   license: 'MIT',
   description: 'Sends and receives datagrams',
-  elements: [],
+  elements: [UdpSrc, UdpSink, MultiUdpSink],
 });
