@@ -9,6 +9,8 @@ const DEPARTURES = new Set([
   'fdsrc.fd',
   // GStreamer's audiotestsrc reports the largest number to mean that it has no use for a block size.
   'audiotestsrc.blocksize',
+  // It gives its own name.
+  'rtspsrc.user-agent',
   // Millrace gives servers its own name.
   'souphttpsrc.user-agent',
   'souphttpclientsink.user-agent',

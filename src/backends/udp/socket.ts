@@ -53,11 +53,14 @@ export function openSocket(address: string, port: number, isShared = false): Pro
   return new Promise((resolve, reject) => {
     const fail = (error: Error): void => void socket.close(() => reject(error));
     socket.once('error', fail);
-    socket.bind({ port, address: isMulticast(address) && !isBindable ? anyAddressLike(address) : address, exclusive: true }, () => {
-      // What comes later is word of a datagram that did not arrive, which is no fault of the socket.
-      socket.off('error', fail).on('error', () => {});
-      resolve(socket);
-    });
+    socket.bind(
+      { port, address: isMulticast(address) && !isBindable ? anyAddressLike(address) : address, exclusive: true },
+      () => {
+        // What comes later is word of a datagram that did not arrive, which is no fault of the socket.
+        socket.off('error', fail).on('error', () => {});
+        resolve(socket);
+      },
+    );
   });
 }
 

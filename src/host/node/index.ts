@@ -113,7 +113,12 @@ export { AudioInfo, type Plane, VideoInfo } from '../../media/index.ts';
 export { AppSink, AppSrc } from '../../plugins/app/index.ts';
 export { type Branch, Tee } from '../../plugins/flow/index.ts';
 export { ThreadBin } from '../../plugins/threads/index.ts';
-export { NetClientClock, type NetClientClockOptions, NetTimeProvider, type NetTimeProviderOptions } from '../../plugins/udp/net-time.ts';
+export {
+  NetClientClock,
+  type NetClientClockOptions,
+  NetTimeProvider,
+  type NetTimeProviderOptions,
+} from '../../plugins/udp/net-time.ts';
 export { type ConvertOptions, convert } from '../../recipes/convert.ts';
 export { type DiscoveredStream, type Discovery, discover } from '../../recipes/discover.ts';
 export { Player, type PlayerOptions, type PlayerState, type Track } from '../../recipes/player.ts';

@@ -48,7 +48,11 @@ export const RECOVERY = {
 export abstract class Depayloader extends Repacker.define({
   klass: 'Codec/Depayloader/Network/RTP',
   props: {
-    maxReorder: prop.int({ min: 0, default: 100, doc: 'How old a packet must be to mean that the sender has restarted' }),
+    maxReorder: prop.int({
+      min: 0,
+      default: 100,
+      doc: 'How old a packet must be to mean that the sender has restarted',
+    }),
     stats: prop.object<Structure>({ doc: 'The latest counters, and how many packets were lost or malformed' }),
   },
   ignored: ['auto-header-extension'],
@@ -70,7 +74,12 @@ export abstract class Depayloader extends Repacker.define({
     this.compute('stats', () => {
       const { sequence: seqnum, timestamp } = this.#header;
       const counts = { 'num-lost': this.#counts.lost, 'num-malformed': this.#counts.malformed };
-      return new Structure('application/x-rtp-depayload-stats', { clock_rate: this.#clockRate, seqnum, timestamp, ...counts });
+      return new Structure('application/x-rtp-depayload-stats', {
+        clock_rate: this.#clockRate,
+        seqnum,
+        timestamp,
+        ...counts,
+      });
     });
   }
 
@@ -107,7 +116,10 @@ export abstract class Depayloader extends Repacker.define({
     const header = this.#header;
     const { sequence, timestamp, ssrc, isMarked: hadMarker } = header;
     const { data } = packet;
-    if (!header.read(data)) return this.#countMalformed();
+    if (!header.read(data)) {
+      this.#countMalformed();
+      return;
+    }
     if (!this.#unpacker) this.begin(this.#impliedCaps);
     const unpacker = this.#unpacker as Unpacker;
     const isSameStream = this.#hasPacket && header.ssrc === ssrc;
@@ -165,11 +177,17 @@ export abstract class Depayloader extends Repacker.define({
     if (this.#recovery.requestKeyframe) this.inBackground(this.sinkPad.sendUpstream({ type: 'force-key-unit' }));
   }
 
-  #send(frame: Uint8Array | MediaBuffer, { isDelta = false, duration }: { isDelta?: boolean; duration?: number } = {}): void {
+  #send(
+    frame: Uint8Array | MediaBuffer,
+    { isDelta = false, duration }: { isDelta?: boolean; duration?: number } = {},
+  ): void {
     const buffer = frame instanceof Uint8Array ? this.pool.acquire(frame.length) : frame;
     this.#counts.sinceFrame = 0;
     this.#lacksKey &&= isDelta;
-    if (this.#lacksKey && this.#recovery.waitForKeyframe) return buffer.release();
+    if (this.#lacksKey && this.#recovery.waitForKeyframe) {
+      buffer.release();
+      return;
+    }
     if (frame instanceof Uint8Array) buffer.data.set(frame);
     buffer.pts = this.#time;
     buffer.duration = duration;

@@ -53,12 +53,17 @@ function packAac(
   const count = String(format.number('channels') ?? channels);
   writer.describe({ 'clock-rate': rate, 'encoding-params': count, ...parametersOf(audio) });
   return {
-    pack: ({ data, pts, duration }) => writer.send(pack(data, writer.room), { pts, duration, ticks: samples, isMarked: true }),
+    pack: ({ data, pts, duration }) =>
+      writer.send(pack(data, writer.room), { pts, duration, ticks: samples, isMarked: true }),
   };
 }
 
 /** Describes AAC, and gives a function that sends a frame of it. */
-function sendAac(audio: Uint8Array, writer: FrameWriter, { rate, channels, samples }: AacConfiguration): (frame: Uint8Array) => void {
+function sendAac(
+  audio: Uint8Array,
+  writer: FrameWriter,
+  { rate, channels, samples }: AacConfiguration,
+): (frame: Uint8Array) => void {
   const duration = scale(samples, SECOND, rate);
   writer.describe(Caps.parse(RAW_AAC).with({ framed: true, rate, channels: channels || undefined, codec_data: audio }));
   return (frame) => writer.send(frame, { duration });
@@ -174,13 +179,16 @@ export const frameFormats = [
     start(format, writer) {
       const stated = numberParameter(format, 'cpresent') === 1 ? undefined : textParameter(format, 'config');
       let known: { audio: Uint8Array; send: ((frame: Uint8Array) => void) | undefined } | undefined;
-      return new LatmUnpacker(stated ? readMuxConfiguration(new BitReader(fromHex(stated))) : undefined, (frame, audio) => {
-        if (!areSameBytes(audio, known?.audio)) {
-          const configuration = readAacConfiguration(audio);
-          known = { audio, send: configuration && sendAac(audio, writer, configuration) };
-        }
-        known?.send?.(frame);
-      });
+      return new LatmUnpacker(
+        stated ? readMuxConfiguration(new BitReader(fromHex(stated))) : undefined,
+        (frame, audio) => {
+          if (!areSameBytes(audio, known?.audio)) {
+            const configuration = readAacConfiguration(audio);
+            known = { audio, send: configuration && sendAac(audio, writer, configuration) };
+          }
+          known?.send?.(frame);
+        },
+      );
     },
   }),
 ] as const;

@@ -18,7 +18,8 @@ import { RtpHeader } from '../../media/rtp/packet.ts';
 import { JitterQueue, type PacketFormat, timingMode } from './jitter-queue.ts';
 import { arrivalOf, formatFor, Receiver, unknownPayload } from './receiver.ts';
 
-const RETRANSMISSION = 'deadline delay delay-reorder max-retries min-delay min-retry-timeout next-seqnum retry-period retry-timeout stats-timeout';
+const RETRANSMISSION =
+  'deadline delay delay-reorder max-retries min-delay min-retry-timeout next-seqnum retry-period retry-timeout stats-timeout';
 
 /** Puts packets in order, drops duplicates, gives up on lost ones, and times them by the sender's clock. */
 export class RtpJitterBuffer extends Receiver.define({
@@ -30,10 +31,15 @@ export class RtpJitterBuffer extends Receiver.define({
   props: {
     mode: timingMode,
     tsOffset: prop.int64({ default: 0, doc: 'What to add to times, in nanoseconds' }),
-    faststartMinPackets: prop.uint({ default: 0, doc: 'How many packets in a row end the first wait; 0 waits for the latency' }),
+    faststartMinPackets: prop.uint({
+      default: 0,
+      doc: 'How many packets in a row end the first wait; 0 waits for the latency',
+    }),
     postDropMessages: prop.boolean({ default: false, doc: 'Whether drop-msg is posted when packets are dropped' }),
     dropMessagesInterval: prop.uint({ default: 200, doc: 'The least milliseconds between two such messages' }),
-    stats: prop.object<Structure>({ doc: 'How many packets were pushed, lost, late, repeated and malformed, and the jitter' }),
+    stats: prop.object<Structure>({
+      doc: 'How many packets were pushed, lost, late, repeated and malformed, and the jitter',
+    }),
   },
   signals: { 'request-pt-map': signal<(payload: number) => Caps | undefined>('Give the caps of a payload type') },
   ignored: ['sync-interval'],
@@ -157,7 +163,11 @@ export class RtpJitterBuffer extends Receiver.define({
     drops[reason]++;
     if (timestamp < drops.nextMessage) return;
     const counts = { 'num-too-late': drops['too-late'], 'num-drop-on-latency': drops['drop-on-latency'] };
-    this.#drops = { 'too-late': 0, 'drop-on-latency': 0, nextMessage: timestamp + this.props.dropMessagesInterval * MILLISECOND };
+    this.#drops = {
+      'too-late': 0,
+      'drop-on-latency': 0,
+      nextMessage: timestamp + this.props.dropMessagesInterval * MILLISECOND,
+    };
     this.post({ type: 'element', structure: new Structure('drop-msg', { seqnum, timestamp, reason, ...counts }) });
   }
 }

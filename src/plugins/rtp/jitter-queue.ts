@@ -42,10 +42,16 @@ export const timingMode = prop.enum({
 export const JITTER_PROPS = {
   latency: prop.uint({ default: 200, doc: 'How long to wait for a packet, in milliseconds' }),
   doLost: prop.boolean({ default: false, doc: 'Whether an event stands where packets were given up' }),
-  dropOnLatency: prop.boolean({ default: false, doc: 'Whether to drop what downstream has not taken within the latency' }),
+  dropOnLatency: prop.boolean({
+    default: false,
+    doc: 'Whether to drop what downstream has not taken within the latency',
+  }),
   maxDropoutTime: prop.uint({ default: 60000, doc: 'A jump ahead by more milliseconds of packets is a new stream' }),
   maxMisorderTime: prop.uint({ default: 2000, doc: 'A jump back by more milliseconds of packets is a new stream' }),
-  maxTsOffsetAdjustment: prop.uint64({ default: 0, doc: 'The most nanoseconds by which an offset moves in a frame; 0 is any' }),
+  maxTsOffsetAdjustment: prop.uint64({
+    default: 0,
+    doc: 'The most nanoseconds by which an offset moves in a frame; 0 is any',
+  }),
 } as const;
 
 /** What the packets of one payload type hold. */
@@ -123,7 +129,15 @@ export class JitterQueue {
   /** Takes a packet whose header has been read. `arrival` is a running time, if the packet came with one. */
   add(buffer: MediaBuffer, header: RtpHeader, format: PacketFormat, arrival: number | undefined): FlowResult {
     const { sequence, timestamp, ssrc } = header;
-    const packet = { buffer, format, sequence, timestamp, ssrc, arrival: arrival ?? this.#element.context.runningTime, time: 0 };
+    const packet = {
+      buffer,
+      format,
+      sequence,
+      timestamp,
+      ssrc,
+      arrival: arrival ?? this.#element.context.runningTime,
+      time: 0,
+    };
     const follows = arrival !== undefined && this.#output.follows();
     if (this.#belongs(packet)) {
       if (this.#strays.length > 0) this.#dropStrays();
@@ -207,7 +221,8 @@ export class JitterQueue {
     if (refusal) {
       this.#counts[refusal === 'late' ? 'late' : 'duplicates']++;
       if (refusal === 'late') this.#output.dropped?.(sequence, 'too-late');
-      return packet.buffer.release();
+      packet.buffer.release();
+      return;
     }
     if (this.ssrc === undefined) this.#span = { began: arrival, packets: 0 };
     this.ssrc = packet.ssrc;
@@ -246,7 +261,8 @@ export class JitterQueue {
     const change = this.offset - this.#appliedOffset;
     if (change === 0) return;
     const limit = this.#output.settings.maxTsOffsetAdjustment || Number.POSITIVE_INFINITY;
-    if (progress === undefined) this.#appliedOffset = this.#counts.pushed > 0 ? Math.max(this.offset, this.#appliedOffset) : this.offset;
+    if (progress === undefined)
+      this.#appliedOffset = this.#counts.pushed > 0 ? Math.max(this.offset, this.#appliedOffset) : this.offset;
     else this.#appliedOffset += Math.min(Math.max(change, -limit, -Math.max(0, Math.floor(progress / 2))), limit);
   }
 
@@ -266,7 +282,9 @@ export class JitterQueue {
     const time = isPlaying ? this.#reorderer.deadline : Number.POSITIVE_INFINITY;
     if (time !== (this.#alarm?.time ?? Number.POSITIVE_INFINITY)) {
       this.#alarm?.cancel();
-      this.#alarm = Number.isFinite(time) ? { time, cancel: context.clock.at(context.baseTime + time, this.#expire) } : undefined;
+      this.#alarm = Number.isFinite(time)
+        ? { time, cancel: context.clock.at(context.baseTime + time, this.#expire) }
+        : undefined;
     }
     if (!this.#isPushing) this.#push();
   }

@@ -13,7 +13,9 @@ import { JITTER_PROPS, type PacketFormat } from './jitter-queue.ts';
 
 /** The running time at which a packet came, if it says. */
 export function arrivalOf({ dts, pts = dts }: MediaBuffer, { segment }: Pad): number | undefined {
-  return pts === undefined || segment.format !== 'time' ? undefined : Math.max(0, segment.extendRunningTime(dts ?? pts));
+  return pts === undefined || segment.format !== 'time'
+    ? undefined
+    : Math.max(0, segment.extendRunningTime(dts ?? pts));
 }
 
 /** The format of a payload type: what some caps say of it, or else what it always stands for. */

@@ -41,7 +41,8 @@ function placeOf({ name }: Pad): Place {
 export class RtpBin extends Receiver.define({
   name: 'rtpbin',
   summary: 'Sends and receives RTP sessions, with their reports, and keeps the streams of each sender in step',
-  example: 'rtpbin name=r audiotestsrc num-buffers=10 ! rtpL16pay ! r.send_rtp_sink_0 r.send_rtp_src_0 ! fakesink r.send_rtcp_src_0 ! fakesink',
+  example:
+    'rtpbin name=r audiotestsrc num-buffers=10 ! rtpL16pay ! r.send_rtp_sink_0 r.send_rtp_src_0 ! fakesink r.send_rtcp_src_0 ! fakesink',
   pads: {
     'recv_rtp_sink_%u': { direction: 'sink', presence: 'request', caps: RTP },
     'recv_rtcp_sink_%u': { direction: 'sink', presence: 'request', caps: RTCP },
@@ -58,7 +59,10 @@ export class RtpBin extends Receiver.define({
     }),
     autoremove: prop.boolean({ default: false, doc: 'Whether the pads of a sender go when it leaves or falls silent' }),
     ignorePt: prop.boolean({ default: false, doc: 'Whether all payload types of a sender share one pad' }),
-    maxStreams: prop.uint({ default: 2 ** 32 - 1, doc: 'The most senders in a session; there are never more than 256' }),
+    maxStreams: prop.uint({
+      default: 2 ** 32 - 1,
+      doc: 'The most senders in a session; there are never more than 256',
+    }),
     rtcpSync: prop.enum({
       values: ['always', 'initial'],
       unbuilt: { 'rtp-info': 2 },
@@ -66,14 +70,24 @@ export class RtpBin extends Receiver.define({
       doc: 'Whether every report of a sender lines its streams up, or only the first',
     }),
     minTsOffset: prop.uint64({ default: 4 * MILLISECOND, doc: 'The least correction to make, in nanoseconds' }),
-    maxTsOffset: prop.int64({ min: 0, default: 3 * SECOND, doc: 'The greatest offset to believe, in nanoseconds; 0 is any' }),
-    ntpSync: prop.boolean({ default: false, doc: 'Whether packets get the times at which they were made, by a shared clock' }),
+    maxTsOffset: prop.int64({
+      min: 0,
+      default: 3 * SECOND,
+      doc: 'The greatest offset to believe, in nanoseconds; 0 is any',
+    }),
+    ntpSync: prop.boolean({
+      default: false,
+      doc: 'Whether packets get the times at which they were made, by a shared clock',
+    }),
     ntpTimeSource: prop.enum({
       values: ['ntp', 'unix', 'running-time', 'clock-time'],
       default: 'ntp',
       doc: 'Which clock reports tell',
     }),
-    rtcpSyncSendTime: prop.boolean({ default: true, doc: 'Whether reports tell when packets were sent, and not when they were made' }),
+    rtcpSyncSendTime: prop.boolean({
+      default: true,
+      doc: 'Whether reports tell when packets were sent, and not when they were made',
+    }),
     rtpProfile: prop.enum({
       values: { unknown: 0, avp: 1, avpf: 3 },
       unbuilt: { savp: 2, savpf: 4 },
@@ -94,7 +108,14 @@ export class RtpBin extends Receiver.define({
     'on-timeout': signal<SenderSignal>('A participant has been silent for 25 seconds'),
   },
   ignored: ['async-handling', 'message-forward', 'update-ntp64-header-ext'],
-  unbuilt: ['do-sync-event', 'fec-decoders', 'fec-encoders', 'rtcp-sync-interval', 'ts-offset-smoothing-factor', 'use-pipeline-clock'],
+  unbuilt: [
+    'do-sync-event',
+    'fec-decoders',
+    'fec-encoders',
+    'rtcp-sync-interval',
+    'ts-offset-smoothing-factor',
+    'use-pipeline-clock',
+  ],
 }) {
   readonly #sessionPads = new Map<number, SessionPads>();
   readonly #sessions = new Map<number, Session>();
@@ -111,7 +132,10 @@ export class RtpBin extends Receiver.define({
 
   constructor(name?: string) {
     super(name);
-    this.compute('stats', () => ({ malformed: this.malformed, sources: [...this.#sessions.values()].flatMap(({ stats }) => stats) }));
+    this.compute('stats', () => ({
+      malformed: this.malformed,
+      sources: [...this.#sessions.values()].flatMap(({ stats }) => stats),
+    }));
   }
 
   /** What it receives, it gives only while time runs. */
@@ -137,7 +161,8 @@ export class RtpBin extends Receiver.define({
       this.#sessions.delete(id);
       this.inBackground(session.close());
     }
-    for (const other of pad.internalLinks.concat(role === 'recv_rtp_sink' ? (session?.outputs ?? []) : [])) this.removePad(other);
+    for (const other of pad.internalLinks.concat(role === 'recv_rtp_sink' ? (session?.outputs ?? []) : []))
+      this.removePad(other);
     if (role === 'send_rtp_sink') delete pads.send_rtp_src;
     delete pads[role as keyof SessionPads];
   }
@@ -203,7 +228,11 @@ export class RtpBin extends Receiver.define({
     const { role, id } = this.#placeOf(pad);
     const pads = this.#sessionPads.get(id) ?? {};
     if (role === 'recv_rtp_sink') return this.#sessions.get(id)?.outputs.filter(({ isActive }) => isActive) ?? [];
-    const other = { recv_rtp_src: pads.recv_rtp_sink, send_rtp_sink: pads.send_rtp_src, send_rtp_src: pads.send_rtp_sink }[role as string];
+    const other = {
+      recv_rtp_src: pads.recv_rtp_sink,
+      send_rtp_sink: pads.send_rtp_src,
+      send_rtp_src: pads.send_rtp_sink,
+    }[role as string];
     return other ? [other] : [];
   }
 
@@ -230,7 +259,9 @@ export class RtpBin extends Receiver.define({
 
   #openPad(name: string, caps: Caps, register: (pad: Pad) => void): void {
     const pad = this.createPad('recv_rtp_src_%u_%u_%u', name);
-    const rival = this.#session(placeOf(pad).id).outputs.find((other) => other.peer && other.caps?.get('payload') === caps.get('payload'));
+    const rival = this.#session(placeOf(pad).id).outputs.find(
+      (other) => other.peer && other.caps?.get('payload') === caps.get('payload'),
+    );
     pad.storeEvent({ type: 'stream-start', streamId: String(pad) });
     pad.storeEvent({ type: 'caps', caps });
     pad.storeEvent({ type: 'segment', segment: new Segment() });
@@ -250,7 +281,10 @@ export class RtpBin extends Receiver.define({
     else if (props.singleSender) lineUp(reported, props);
     else
       for (const name of new Set(reported.flatMap(({ cname }) => cname ?? [])))
-        lineUp(reported.filter(({ cname }) => cname === name), props);
+        lineUp(
+          reported.filter(({ cname }) => cname === name),
+          props,
+        );
   }
 
   #ntpTime(): number {

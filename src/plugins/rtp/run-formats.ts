@@ -1,5 +1,14 @@
 // The payloaders and depayloaders of streams that are runs of equal units: samples, and the packets of MPEG-TS.
-import { Caps, checkLimit, type MediaBuffer, MillraceError, prop, SECOND, type Structure, scale } from '../../core/index.ts';
+import {
+  Caps,
+  checkLimit,
+  type MediaBuffer,
+  MillraceError,
+  prop,
+  SECOND,
+  type Structure,
+  scale,
+} from '../../core/index.ts';
 import { numberParameter } from '../../media/rtp/formats.ts';
 import { Assembly, checkRoom, type Unpacker } from '../../media/rtp/payload.ts';
 import { depayloader, type FrameWriter } from './depayloader.ts';
@@ -33,7 +42,12 @@ class RunPacker implements Packer {
   #pts: number | undefined = undefined;
 
   /** `unit` is in bytes, and `rate` in units a second. `counts` is told how many fit a packet, and how many have just come. */
-  constructor(writer: PacketWriter, unit: number, rate: number | undefined, counts: (fitting: number, given: number) => Counts) {
+  constructor(
+    writer: PacketWriter,
+    unit: number,
+    rate: number | undefined,
+    counts: (fitting: number, given: number) => Counts,
+  ) {
     this.#writer = writer;
     this.#unit = unit;
     this.#rate = rate;
@@ -63,7 +77,8 @@ class RunPacker implements Packer {
 
   #cut({ least, most, multiple }: Counts): void {
     const [bytes, unit, start] = [this.#held.view(), this.#unit, this.#pts];
-    const timeOf = (units: number): number | undefined => (start === undefined ? start : start + (this.#lengthOf(units) ?? 0));
+    const timeOf = (units: number): number | undefined =>
+      start === undefined ? start : start + (this.#lengthOf(units) ?? 0);
     const total = Math.floor(bytes.length / unit);
     const step = multiple <= most ? multiple : 1;
     let sent = 0;
@@ -193,7 +208,9 @@ export const runFormats = [
     ...mp2t,
     staticTypes: '33',
     srcCaps: TS_CAPS,
-    props: { skipFirstBytes: prop.uint({ max: 255, default: 0, doc: 'How many bytes to drop from the start of each payload' }) },
+    props: {
+      skipFirstBytes: prop.uint({ max: 255, default: 0, doc: 'How many bytes to drop from the start of each payload' }),
+    },
     start(_, writer, props) {
       writer.describe(Caps.parse(TS_CAPS));
       return {

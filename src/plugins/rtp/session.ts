@@ -1,4 +1,14 @@
-import { type Caps, type DownstreamEvent, type FlowResult, joinFlows, type MediaBuffer, type Pad, SECOND, Segment, Structure } from '../../core/index.ts';
+import {
+  type Caps,
+  type DownstreamEvent,
+  type FlowResult,
+  joinFlows,
+  type MediaBuffer,
+  type Pad,
+  SECOND,
+  Segment,
+  type Structure,
+} from '../../core/index.ts';
 import { clockRateOf } from '../../media/rtp/formats.ts';
 import { type Member, Membership } from '../../media/rtp/membership.ts';
 import { RtpHeader, sequenceDistance } from '../../media/rtp/packet.ts';
@@ -19,7 +29,9 @@ const LEAST_BETWEEN_KEY_REQUESTS = SECOND / 2;
 const ONLY = -1;
 
 /** The pads that a session may have been asked for. */
-export type SessionPads = Partial<Record<'recv_rtp_sink' | 'recv_rtcp_sink' | 'send_rtp_sink' | 'send_rtp_src' | 'send_rtcp_src', Pad>>;
+export type SessionPads = Partial<
+  Record<'recv_rtp_sink' | 'recv_rtcp_sink' | 'send_rtp_sink' | 'send_rtp_src' | 'send_rtcp_src', Pad>
+>;
 
 /** What only the element can do for a session. */
 export interface SessionHost {
@@ -123,7 +135,11 @@ export class Session {
       this.#host.lineUp();
     }
     // A sender that nobody listens to is no reason to stop the others.
-    const isHeard = (result === 'not-linked' || result === 'eos') && this.outputs.some((other) => other.peer && !other.peer.isEos && !(result === 'eos' && stream.pads.includes(other)));
+    const isHeard =
+      (result === 'not-linked' || result === 'eos') &&
+      this.outputs.some(
+        (other) => other.peer && !other.peer.isEos && !(result === 'eos' && stream.pads.includes(other)),
+      );
     return isHeard ? 'ok' : result;
   }
 
@@ -171,7 +187,10 @@ export class Session {
   noteSent({ data, pts }: MediaBuffer, { segment }: Pad): void {
     const { context, props } = this.#bin;
     if (!this.#header.read(data)) return;
-    const time = pts === undefined ? context.runningTime : segment.extendRunningTime(pts) + (props.rtcpSyncSendTime ? this.sendLatency : 0);
+    const time =
+      pts === undefined
+        ? context.runningTime
+        : segment.extendRunningTime(pts) + (props.rtcpSyncSendTime ? this.sendLatency : 0);
     this.#membership.noteSent(this.#header, time, this.#sendRate);
   }
 
@@ -191,7 +210,8 @@ export class Session {
   requestKeyFrame(pad: Pad): boolean {
     const { context, props } = this.#bin;
     const of = [...this.streams.values()].find(({ pads }) => pads.includes(pad))?.queue.ssrc;
-    if (!this.#reporter || of === undefined || !(props.rtpProfile === 'avpf' || pad.caps?.get('rtcp-fb-nack-pli'))) return false;
+    if (!this.#reporter || of === undefined || !(props.rtpProfile === 'avpf' || pad.caps?.get('rtcp-fb-nack-pli')))
+      return false;
     if (context.runningTime < this.#nextKeyRequest) return true;
     this.#nextKeyRequest = context.runningTime + LEAST_BETWEEN_KEY_REQUESTS;
     this.#reporter.send({ type: 'key-request', ssrc: this.#membership.ssrc, of });
@@ -219,7 +239,8 @@ export class Session {
     const isOther = bin.props.singleSender && (typed?.get('payload') ?? payload) !== payload;
     const format = isOther ? undefined : formatFor(payload, bin.emit('request-pt-map', this.#id, payload) ?? typed);
     const { message, hint } = unknownPayload(bin, payload);
-    if (!format) bin.warn('not-negotiated', `${message}, and drops those packets`, { hint: isOther ? undefined : hint });
+    if (!format)
+      bin.warn('not-negotiated', `${message}, and drops those packets`, { hint: isOther ? undefined : hint });
     this.#formats.set(payload, format ?? null);
     return format ?? null;
   }
@@ -230,7 +251,8 @@ export class Session {
     const { singleSender, maxStreams } = this.#bin.props;
     const first = this.#candidates.get(ssrc);
     this.#candidates.delete(ssrc);
-    const isBelieved = singleSender || (first && Math.abs(sequenceDistance(first.sequence, sequence)) <= PROBATION_REACH);
+    const isBelieved =
+      singleSender || (first && Math.abs(sequenceDistance(first.sequence, sequence)) <= PROBATION_REACH);
     if (isBelieved && this.streams.size < Math.min(maxStreams, MOST_STREAMS)) {
       this.#addStream(singleSender ? ONLY : ssrc);
       if (first) void this.receive(first.buffer, pad);

@@ -10,7 +10,10 @@ const STREAMS = KINDS.map((kind) => kind + SUFFIX).join('; ');
 
 /** The same formats on the other side of either element. */
 const crossed = (caps: Caps): Caps =>
-  caps.map(({ name, fields }) => new Structure(name.endsWith(SUFFIX) ? name.slice(0, -SUFFIX.length) : name + SUFFIX, new Map(fields)));
+  caps.map(
+    ({ name, fields }) =>
+      new Structure(name.endsWith(SUFFIX) ? name.slice(0, -SUFFIX.length) : name + SUFFIX, new Map(fields)),
+  );
 
 abstract class StreamFraming extends Repacker {
   protected override begin(caps: Caps): void {

@@ -48,7 +48,12 @@ const pictureIdMode = prop.enum({
   doc: 'In how many bits each packet numbers its picture',
 });
 
-const stampOf = ({ pts, duration, isKeyUnit }: MediaBuffer): Stamp => ({ pts, duration, isMarked: true, isDelta: !isKeyUnit });
+const stampOf = ({ pts, duration, isKeyUnit }: MediaBuffer): Stamp => ({
+  pts,
+  duration,
+  isMarked: true,
+  isDelta: !isKeyUnit,
+});
 
 function packVpx(
   pack: (frame: Uint8Array, room: number, id?: PictureId) => Payload[],
@@ -74,7 +79,9 @@ function sendSized(
   writer: FrameWriter,
   fields: Fields = {},
 ): (frame: Uint8Array, size: KeyFrame | undefined, isDelta: boolean) => void {
-  const stated = Number(textParameter(format, 'a-framerate')?.replace(',', '.') ?? textParameter(format, 'x-framerate'));
+  const stated = Number(
+    textParameter(format, 'a-framerate')?.replace(',', '.') ?? textParameter(format, 'x-framerate'),
+  );
   const framerate = stated > 0 && stated < 1000 ? Fraction.near(stated) : new Fraction(0);
   let known: KeyFrame | undefined;
   return (frame, size, isDelta) => {
@@ -86,15 +93,20 @@ function sendSized(
   };
 }
 
-const sizeOf = (sides: readonly number[] | undefined): KeyFrame | undefined => sides && { width: sides[0], height: sides[1] };
+const sizeOf = (sides: readonly number[] | undefined): KeyFrame | undefined =>
+  sides && { width: sides[0], height: sides[1] };
 
 /** Both directions of each format. */
 export const videoFormats = [
   payloader({
     name: 'rtph264pay',
     ...h264,
-    sinkCaps: 'video/x-h264,stream-format={avc,byte-stream},alignment=au; video/x-h264,stream-format=byte-stream,alignment=nal',
-    props: { configInterval, aggregateMode: prop.enum({ values: ['none', 'zero-latency', 'max-stap'], ...AGGREGATION }) },
+    sinkCaps:
+      'video/x-h264,stream-format={avc,byte-stream},alignment=au; video/x-h264,stream-format=byte-stream,alignment=nal',
+    props: {
+      configInterval,
+      aggregateMode: prop.enum({ values: ['none', 'zero-latency', 'max-stap'], ...AGGREGATION }),
+    },
     ignored: ['sprop-parameter-sets'],
     start: (format, writer, props) => new NalPacker(H264, format, writer, props),
   }),
@@ -128,7 +140,12 @@ export const videoFormats = [
     sinkCaps: 'video/x-vp8',
     props: {
       pictureIdMode,
-      pictureIdOffset: prop.int({ min: -1, max: 0x7fff, default: -1, doc: 'The number of the first picture; -1 is random' }),
+      pictureIdOffset: prop.int({
+        min: -1,
+        max: 0x7fff,
+        default: -1,
+        doc: 'The number of the first picture; -1 is random',
+      }),
     },
     start: (_, writer, props) => packVpx(packVp8, writer, props),
   }),
@@ -177,7 +194,10 @@ export const videoFormats = [
           const size = `${picture.width},${picture.height}`;
           const isLarge = Math.max(picture.width, picture.height) > LARGEST_JPEG_SIDE;
           if (size !== described)
-            writer.describe({ 'a-framerate': framerate ? framerate.toFixed(6) : undefined, 'x-dimensions': isLarge ? size : undefined });
+            writer.describe({
+              'a-framerate': framerate ? framerate.toFixed(6) : undefined,
+              'x-dimensions': isLarge ? size : undefined,
+            });
           described = size;
           writer.send(packJpeg(picture, writer.room), stampOf(buffer));
         },
@@ -191,8 +211,14 @@ export const videoFormats = [
     srcCaps: 'image/jpeg',
     start(format, writer) {
       const send = sendSized('image/jpeg', format, writer, { parsed: true });
-      const stated = textParameter(format, 'x-dimensions') ?? textParameter(format, 'a-x-dimensions') ?? textParameter(format, 'a-framesize');
-      const sides = /(\d{1,5})[,-](\d{1,5})$/.exec(stated ?? '')?.slice(1).map(Number);
+      const stated =
+        textParameter(format, 'x-dimensions') ??
+        textParameter(format, 'a-x-dimensions') ??
+        textParameter(format, 'a-framesize');
+      const sides = /(\d{1,5})[,-](\d{1,5})$/
+        .exec(stated ?? '')
+        ?.slice(1)
+        .map(Number);
       const unpacker: JpegUnpacker = new JpegUnpacker((frame) => send(frame, sizeOf(unpacker.size), false), sides);
       return unpacker;
     },
@@ -210,7 +236,10 @@ export const videoFormats = [
     },
     start(_, writer, props) {
       writer.describe({});
-      return { pack: (buffer) => writer.send(packH263(buffer.data, writer.room, props.fragmentationMode === 'sync'), stampOf(buffer)) };
+      return {
+        pack: (buffer) =>
+          writer.send(packH263(buffer.data, writer.room, props.fragmentationMode === 'sync'), stampOf(buffer)),
+      };
     },
   }),
   depayloader({

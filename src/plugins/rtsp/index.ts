@@ -1,4 +1,6 @@
 import { definePlugin, VERSION } from '../../core/index.ts';
+import { RtspSrc } from './rtsp-src.ts';
+import { SdpDemux } from './sdp-demux.ts';
 
 /** Receives streams from cameras and from session descriptions. */
 export const rtsp = definePlugin({
@@ -6,5 +8,5 @@ export const rtsp = definePlugin({
   version: VERSION,
   license: 'MIT',
   description: 'Receives streams from cameras and from session descriptions',
-  elements: [],
+  elements: [RtspSrc, SdpDemux],
 });

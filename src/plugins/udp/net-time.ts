@@ -39,7 +39,10 @@ export class NetTimeProvider implements AsyncDisposable {
   }
 
   /** Resolves once it is listening. It keeps the process alive until it is closed. */
-  static async listen(clock: Clock, { address = '127.0.0.1', port = 0 }: NetTimeProviderOptions = {}): Promise<NetTimeProvider> {
+  static async listen(
+    clock: Clock,
+    { address = '127.0.0.1', port = 0 }: NetTimeProviderOptions = {},
+  ): Promise<NetTimeProvider> {
     try {
       return new NetTimeProvider(clock, await openSocket(await addressOf(address), port));
     } catch (error) {
@@ -82,7 +85,11 @@ export class NetClientClock extends Clock implements AsyncDisposable {
   }
 
   /** Resolves once it tells the provider's time. It does not keep the process alive. */
-  static async connect({ host: name = '127.0.0.1', port, timeout = 5 * SECOND }: NetClientClockOptions): Promise<NetClientClock> {
+  static async connect({
+    host: name = '127.0.0.1',
+    port,
+    timeout = 5 * SECOND,
+  }: NetClientClockOptions): Promise<NetClientClock> {
     let clock: NetClientClock | undefined;
     let cancel: (() => void) | undefined;
     try {
@@ -92,7 +99,9 @@ export class NetClientClock extends Clock implements AsyncDisposable {
       clock = following;
       await new Promise<void>((resolve, reject) => {
         const hint = 'check that a time provider listens there, on an address that this machine can reach';
-        const silence = new MillraceError('timed-out', `no time provider answers at ${hostAndPort(name, port)}`, { hint });
+        const silence = new MillraceError('timed-out', `no time provider answers at ${hostAndPort(name, port)}`, {
+          hint,
+        });
         cancel = host.setTimer(() => reject(silence), timeout / MILLISECOND);
         socket.on('message', (packet) => following.#hear(packet) && resolve());
         following.#ask(address, port);

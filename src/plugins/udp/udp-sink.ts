@@ -10,7 +10,14 @@ import {
   type Socket,
 } from '../../backends/udp/socket.ts';
 import { hostAndPort, networkError, Sink, withProgress } from '../../base/index.ts';
-import { type FlowResult, type MaybePromise, type MediaBuffer, prop, signal, type Transition } from '../../core/index.ts';
+import {
+  type FlowResult,
+  type MaybePromise,
+  type MediaBuffer,
+  prop,
+  signal,
+  type Transition,
+} from '../../core/index.ts';
 import { type Endpoint, readEndpoint, readUdpUri, USUAL_PORT } from './endpoint.ts';
 
 /** How many datagrams may wait for the system before the stream waits too. */
@@ -182,9 +189,13 @@ export class MultiUdpSink extends Sink.define({
     if (this.isStopping || this.#reported.has(place + error.code)) return;
     this.#reported.add(place + error.code);
     if (error.code === 'EMSGSIZE')
-      this.warn('limit-exceeded', `a buffer of ${size} bytes is too large for a datagram, so ${place} does not get it`, {
-        hint: `put a payloader, such as rtph264pay or rtpmp2tpay, before ${this}`,
-      });
+      this.warn(
+        'limit-exceeded',
+        `a buffer of ${size} bytes is too large for a datagram, so ${place} does not get it`,
+        {
+          hint: `put a payloader, such as rtph264pay or rtpmp2tpay, before ${this}`,
+        },
+      );
     else this.warn('write-failed', networkError(`send to ${place}`, error).message);
   }
 
@@ -211,7 +222,9 @@ export class MultiUdpSink extends Sink.define({
     if (port === 0) throw new Error('nothing can listen on port 0');
     const isName = !isV6(host) && !/^[\d.]+$/.test(host);
     const lookUp = (): Promise<string> => addressOf(host);
-    const address = await (isName ? withProgress(this, { code: 'lookup', text: `Looking up ${host}` }, lookUp) : lookUp());
+    const address = await (isName
+      ? withProgress(this, { code: 'lookup', text: `Looking up ${host}` }, lookUp)
+      : lookUp());
     if (!address) return;
     const socket = this.#sockets.get(isV6(address)) ?? (await this.#openSocketFor(address));
     if (isMulticast(address) && !this.#groups.has(address)) {

@@ -40,8 +40,15 @@ export class UdpSrc extends Source.define({
     port: prop.int({ min: 0, max: 0xffff, default: USUAL_PORT, doc: 'The port; 0 takes a free one, and is then set' }),
     uri: prop.string({ default: `udp://0.0.0.0:${USUAL_PORT}`, doc: 'The address and the port together' }),
     caps: prop.caps({ doc: 'What the datagrams hold' }),
-    bufferSize: prop.int({ min: 0, default: 0, doc: "The system's buffer in bytes; 0 is as much of 4 MiB as it allows" }),
-    timeout: prop.uint64({ default: 0, doc: 'Nanoseconds of silence after which GstUDPSrcTimeout is posted; 0 is never' }),
+    bufferSize: prop.int({
+      min: 0,
+      default: 0,
+      doc: "The system's buffer in bytes; 0 is as much of 4 MiB as it allows",
+    }),
+    timeout: prop.uint64({
+      default: 0,
+      doc: 'Nanoseconds of silence after which GstUDPSrcTimeout is posted; 0 is never',
+    }),
     skipFirstBytes: prop.int({ min: 0, default: 0, doc: 'How many bytes to drop from the start of each datagram' }),
     reuse: prop.boolean({ default: true, doc: 'Whether other sockets may have the same port' }),
     autoMulticast: prop.boolean({ default: true, doc: 'Whether to join the group that address names' }),
