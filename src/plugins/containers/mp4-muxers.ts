@@ -67,7 +67,8 @@ abstract class IsoMuxer extends Muxer.define({
     const fragments = {
       movflags: flags.join('+'),
       frag_duration: microseconds,
-      min_frag_duration: Math.floor(microseconds / 2),
+      // In a stream, every key frame is a place for a client to start.
+      min_frag_duration: isSeekable || fragmentDuration > 0 ? Math.floor(microseconds / 2) : undefined,
     };
     return { container, options: { ...options, ...fragments }, isStreamable: !isFinalised };
   }

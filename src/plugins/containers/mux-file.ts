@@ -10,6 +10,7 @@ import {
 } from '../../backends/containers.ts';
 import { after, BufferFlag, type MaybePromise, SECOND, scale } from '../../core/index.ts';
 import { joinBytes } from '../../media/bytes.ts';
+import { boxesIn } from '../../media/coded/mp4-boxes.ts';
 import type { MuxPacket, MuxTrack } from './mux-track.ts';
 
 /** How long a packet waits for one of another stream whose decode time is still being worked out. */
@@ -19,6 +20,20 @@ const PATIENCE = 5 * SECOND;
 export interface Piece extends Chunk {
   flags: number;
   time: number | undefined;
+  duration?: number | undefined;
+}
+
+/** The header of a fragmented MP4 comes out with the first fragment. A server needs it apart, for clients that come late. */
+function splitAtFragment(chunks: Chunk[]): [header: Piece | undefined, media: Chunk[]] {
+  const isInOrder = chunks.every(
+    ({ offset }, i) => i === 0 || offset === chunks[i - 1].offset + chunks[i - 1].bytes.length,
+  );
+  const bytes = joinBytes(chunks.map((chunk) => chunk.bytes));
+  const boxes = isInOrder ? boxesIn(bytes) : [];
+  const end = boxes.find(({ type }) => type === 'moov')?.end;
+  if (end === undefined || end > bytes.length) return [undefined, chunks];
+  const header = { offset: 0, bytes: bytes.subarray(0, end), flags: BufferFlag.header, time: undefined };
+  return [header, end < bytes.length ? [{ offset: end, bytes: bytes.subarray(end) }] : []];
 }
 
 /** One file that a muxer is writing. It interleaves the packets of its tracks by decode time. */
@@ -91,13 +106,18 @@ export class MuxFile {
       this.#opener ??= own;
       const { isKey, time } = this.#isClustered ? this.#opener : own;
       if (chunks.length > 0) this.#opener = own;
-      return chunks.map(({ offset, bytes, memory }, i) => ({
+      const isFirstFragment = isMp4(this.#container) && chunks[0]?.offset === 0;
+      const [header, media] = isFirstFragment ? splitAtFragment(chunks) : [undefined, chunks];
+      const duration = this.#isClustered ? undefined : packet.duration;
+      const pieces: Piece[] = media.map(({ offset, bytes, memory }, i) => ({
         offset,
         bytes,
         memory,
         time,
+        duration,
         flags: isKey && i === 0 ? 0 : BufferFlag.deltaUnit,
       }));
+      return header ? [header, ...pieces] : pieces;
     });
   }
 }

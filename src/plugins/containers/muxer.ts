@@ -192,10 +192,12 @@ export abstract class Muxer extends Aggregator.define({ klass: 'Codec/Muxer', ne
 
   readonly #pushPieces = (pieces: readonly Piece[]): FlowResult => eachWhileOk(pieces, this.#pushPiece);
 
-  readonly #pushPiece = ({ offset, bytes, memory = new Memory(bytes), flags, time }: Piece): FlowResult => {
+  readonly #pushPiece = ({ offset, bytes, memory = new Memory(bytes), flags, time, duration }: Piece): FlowResult => {
     if (offset !== this.#offset) this.segment = new Segment({ format: 'bytes', start: offset, time: offset });
     this.#offset = offset + bytes.length;
-    return this.pushBytes(new MediaBuffer(memory).assign({ offset, offsetEnd: this.#offset, flags, pts: time }));
+    return this.pushBytes(
+      new MediaBuffer(memory).assign({ offset, offsetEnd: this.#offset, flags, pts: time, duration }),
+    );
   };
 
   async #start(): Promise<Flow> {

@@ -9,6 +9,7 @@ import {
   findProgramStream,
   findTransportStream,
 } from '../../media/signatures/containers.ts';
+import { findMultipart, findPlaylist } from '../../media/signatures/streaming.ts';
 import { findAv1, findVideoStream } from '../../media/signatures/video-streams.ts';
 
 /** Tells text, so that an error can say what a file is when it is no media. */
@@ -35,5 +36,7 @@ export const typeFinders: readonly TypeFinder[] = [
   { name: 'matroska', find: findMatroska },
   { name: 'ogg', find: findOgg },
   { name: 'bmp', find: findBitmap },
+  { name: 'multipart', find: findMultipart },
+  { name: 'hls', find: findPlaylist },
   { name: 'magic', find: findByMagic },
 ];
