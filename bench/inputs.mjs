@@ -13,6 +13,7 @@ const RECIPES = {
   'minute.mp4': `-f lavfi -i testsrc2=s=640x360:r=30:d=60 -f lavfi -i sine=r=48000:d=60 ${H264} -g 60 -c:a aac`,
   'ten-minutes.mp4': '-stream_loop 9 -i minute.mp4 -c copy',
   'silent.mp4': '-stream_loop 6 -i minute.mp4 -an -c copy',
+  'camera.mp4': `-f lavfi -i testsrc2=s=1280x720:r=30:d=20,noise=alls=8:allf=t ${H264} -tune zerolatency -b:v 4M -maxrate 4M -bufsize 2M -g 60`,
   'half-hour.wav': '-f lavfi -i sine=f=997:r=44100:d=1800 -ac 2',
 };
 

@@ -45,7 +45,8 @@ export function joinGroup(socket: Socket, group: string, interfaces: string | un
 export function openSocket(address: string, port: number, isShared = false): Promise<Socket> {
   const socket = process.getBuiltinModule('node:dgram').createSocket({
     type: isV6(address) ? 'udp6' : 'udp4',
-    reuseAddr: isShared && port > 0,
+    // A free port that may be shared could be one that another socket has.
+    reuseAddr: isShared && (port > 0 || isMulticast(address)),
     // Node's own look-up would put off each datagram to the next tick.
     lookup: (host, _, done) => done(null, host, isV6(host) ? 6 : 4),
   });

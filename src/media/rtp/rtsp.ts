@@ -36,8 +36,8 @@ export const writeInterleaved = (channel: number, packet: Uint8Array): Uint8Arra
 
 /** The parameters of a header such as Transport or Session, by name in lower case. One with no value has ''. */
 export function readParameters(header = ''): Map<string, string> {
-  const pairs = header.split(';').map((part) => /^\s*([^=]*?)\s*(?:=\s*(.*?)\s*)?$/.exec(part.slice(0, 256)) ?? []);
-  return new Map(pairs.map(([, name = '', value = '']) => [name.toLowerCase(), value]));
+  const pairs = header.split(';').map((part) => part.split('='));
+  return new Map(pairs.map(([name, ...value]) => [name.trim().toLowerCase(), value.join('=').trim()]));
 }
 
 function refuse(problem: string): never {

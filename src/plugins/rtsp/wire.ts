@@ -94,8 +94,8 @@ export class Wire extends Element.define({
   readonly #listener: WireListener;
   #isEndRequested = false;
 
-  constructor(listener: WireListener) {
-    super('wire');
+  constructor(name: string, listener: WireListener) {
+    super(name);
     this.#listener = listener;
   }
 
