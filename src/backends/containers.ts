@@ -5,7 +5,21 @@ import type { Options } from './codecs.ts';
 
 /** The containers that a back end reads or writes. */
 export type ContainerName =
-  'mp4' | 'mov' | '3gp' | 'matroska' | 'webm' | 'ogg' | 'mpegts' | 'mpeg' | 'avi' | 'flv' | 'asf' | 'gif';
+  | 'mp4'
+  | 'mov'
+  | '3gp'
+  | 'matroska'
+  | 'webm'
+  | 'ogg'
+  | 'mpegts'
+  | 'mpeg'
+  | 'avi'
+  | 'flv'
+  | 'asf'
+  | 'gif'
+  | 'aac'
+  | 'mp3'
+  | 'ac3';
 
 /** Whether a container is of MP4's family. */
 export const isMp4 = (container: ContainerName): boolean => ['mp4', 'mov', '3gp'].includes(container);
@@ -43,6 +57,8 @@ export interface ContainerInfo {
   /** It may grow as packets are read. */
   streams: StoredStream[];
   duration: number | undefined;
+  /** The container's own time for the start of the media, which the times of packets count from. */
+  origin?: number;
   metadata: Readonly<Record<string, string>>;
   covers: { mediaType: string; data: Uint8Array }[];
   chapters: readonly Chapter[];

@@ -18,6 +18,7 @@ export { notLinkedError } from './flow-control/not-linked.ts';
 export { Outlet } from './flow-control/outlet.ts';
 export { Outlets } from './flow-control/outlets.ts';
 export { discardItems, pushItem, pushTo, type StreamItem } from './flow-control/stream-item.ts';
+export { KeyFrameRequests } from './key-frame-requests.ts';
 export { LoopElement } from './loop-element.ts';
 export { type Attempt, hostAndPort, networkError, withProgress } from './network.ts';
 export type { Framer, ParsedFrame } from './parser/framer.ts';

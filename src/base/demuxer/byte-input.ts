@@ -84,6 +84,13 @@ export class ByteInput {
     });
   }
 
+  /** Waits for something other than these bytes, such as a download. It may throw an {@link Interruption}. */
+  async waitFor<T>(work: Promise<T>): Promise<T> {
+    const done = await this.#pad.parent.changed.race(work, () => this.#interruption() !== undefined);
+    if (!done) throw new Interruption(this.#interruption() ?? 'flushing');
+    return done.value;
+  }
+
   /** @internal Asks upstream what it can do, and pulls if it can. */
   async connect(): Promise<void> {
     const pad = this.#pad;

@@ -36,9 +36,18 @@ class Reading {
   readonly groupId = nextGroupId();
   upstreamTags = TagList.EMPTY;
   isStarted = false;
+  /** Whether the next bytes are the first after a flush from upstream. */
+  isAfresh = false;
+  /** What is added to the reader's times, which count from the first of its bytes. */
+  shift = 0;
   /** The segment that the tracks were last started in. */
   segment: Segment | undefined = undefined;
   indexedUpTo = Number.NEGATIVE_INFINITY;
+}
+
+function shiftTimes(buffer: MediaBuffer, shift: number): void {
+  if (buffer.pts !== undefined) buffer.pts += shift;
+  if (buffer.dts !== undefined) buffer.dts += shift;
 }
 
 const flowOf = (error: unknown): Exclude<Flow, 'ok'> => {
@@ -110,6 +119,7 @@ export abstract class Demuxer extends Element.define({
 
   protected override chain(buffer: MediaBuffer, _pad: Pad): FlowResult {
     this.#startReading();
+    if (this.#reading.isAfresh) this.#followUpstreamSeek(buffer);
     return this.#input.push(buffer);
   }
 
@@ -206,8 +216,18 @@ export abstract class Demuxer extends Element.define({
     await this.#streamer.startFlush();
     await this.#closeReader();
     await this.#streamer.stopFlush(resetTime);
+    this.#reading.isAfresh = true;
     this.#streamer.start(new Segment());
     return 'ok';
+  }
+
+  /** Where upstream has sought by time, as in a playlist, its segment and its first buffer say where the bytes belong. */
+  #followUpstreamSeek({ pts }: MediaBuffer): void {
+    const { segment } = this.sinkPad;
+    const isTimed = segment.format === 'time' && segment.rate > 0 && pts !== undefined;
+    this.#reading.isAfresh = false;
+    this.#reading.shift = isTimed ? pts : 0;
+    if (isTimed) this.#streamer.begin(segment);
   }
 
   #convert(pad: Pad, value: number | undefined, from: Format, to: Format): number | undefined {
@@ -286,6 +306,7 @@ export abstract class Demuxer extends Element.define({
     if (reading.segment !== segment) for (const track of tracks) track.restart(segment);
     reading.segment = segment;
     const { buffer, caps } = item;
+    if (reading.shift !== 0) shiftTimes(buffer, reading.shift);
     const { pts, dts = pts, end } = buffer;
     if (pts !== undefined && end !== undefined) {
       streamer.position =

@@ -81,6 +81,7 @@ export class AvReader implements ContainerReader {
       );
       const first = starts.length > 0 ? Math.min(...starts) : 0;
       this.#origin = isBroadcast(this.#container) ? first : Math.max(0, first);
+      info.origin = this.#origin;
       const duration = (ticksOf(context.duration) ?? 0) * MICROSECOND;
       // Matroska and FLV state where the media ends, and the others how long it is.
       const length =

@@ -1,4 +1,4 @@
-import { Aggregator, type AggregatorInput } from '../../../base/index.ts';
+import { Aggregator, type AggregatorInput, KeyFrameRequests } from '../../../base/index.ts';
 import {
   BufferFlag,
   Caps,
@@ -6,7 +6,6 @@ import {
   eachWhileOk,
   type FlowResult,
   MediaBuffer,
-  SECOND,
 } from '../../../core/index.ts';
 
 /** What the writer must know of a buffer that has left its own pad. */
@@ -23,9 +22,6 @@ export interface Provenance {
 /** The provenance of each buffer that an {@link Interleaver} has pushed. */
 export const provenanceOf: WeakMap<object, Provenance> = new WeakMap();
 
-/** How far ahead key frames are asked for. An encoder has taken in many pictures before it gives out the first. */
-const REQUEST_LEAD = 30 * SECOND;
-
 const isVideo = ({ caps }: AggregatorInput): boolean => /^(video|image)\//.test(caps?.name ?? '');
 
 /** Puts the buffers of all its inputs onto one pad, in order and with running times, for a writer to share out. */
@@ -38,8 +34,7 @@ export class Interleaver extends Aggregator.define({
   #hasData = false;
 
   readonly #keyInterval: () => number;
-  /** The running time up to which key frames have been asked for. */
-  #requested = 0;
+  #requests = new KeyFrameRequests();
 
   /** `keyInterval` gives the running time between the key frames that it is to ask for, or zero. */
   constructor(keyInterval: () => number) {
@@ -58,7 +53,7 @@ export class Interleaver extends Aggregator.define({
 
   protected override onFlush(): void {
     this.#ended = [];
-    this.#requested = 0;
+    this.#requests = new KeyFrameRequests();
     this.#hasData = false;
   }
 
@@ -104,14 +99,6 @@ export class Interleaver extends Aggregator.define({
   }
 
   #requestKeyFrames(now: number): void {
-    const interval = this.#keyInterval();
-    if (interval === 0) return;
-    this.#requested = Math.max(this.#requested, now - (now % interval));
-    for (let count = 0; this.#requested < now + REQUEST_LEAD && count < 100; count++) {
-      this.#requested += interval;
-      // A nanosecond early, since the time of a picture is rounded down.
-      for (const pad of this.sinkPads)
-        this.inBackground(pad.sendUpstream({ type: 'force-key-unit', runningTime: this.#requested - 1 }));
-    }
+    this.#requests.send(this.sinkPads, this.#keyInterval(), now);
   }
 }

@@ -22,6 +22,9 @@ const STATUSES: Readonly<Record<number, readonly [code: ErrorCode, hint?: string
   404: ['not-found'],
   407: ['unauthorized', 'check proxy-id and proxy-pw'],
   410: ['not-found'],
+  502: ['connect-failed'],
+  503: ['connect-failed'],
+  504: ['connect-failed'],
 };
 
 /** One request, before redirects and logins. */

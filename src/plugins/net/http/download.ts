@@ -2,7 +2,7 @@ import type { IncomingHttpHeaders } from 'node:http';
 import { pipeline } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { createUnzip } from 'node:zlib';
-import { networkError, withProgress } from '../../../base/index.ts';
+import { type Attempt, networkError, withProgress } from '../../../base/index.ts';
 import { MillraceError, type TagList } from '../../../core/index.ts';
 import { IcySplitter } from '../../../media/http/icy.ts';
 import { hearFrom } from '../waiting.ts';
@@ -31,6 +31,8 @@ export interface DownloadOptions {
   wantsTitles?: boolean;
   /** Whether the stream goes on from the present after a broken connection. A radio station's always does. */
   isLive?: boolean;
+  /** Whether it is one of so many that it posts no progress. */
+  isQuiet?: boolean;
   /** What an earlier download found. It is an error if the resource has changed since. */
   known?: Resource | undefined;
 }
@@ -104,7 +106,7 @@ export class Download {
 
   async #request(): Promise<AsyncIterator<Uint8Array | TagList>> {
     const { element, settings } = this.#client;
-    const { end, method, wantsTitles } = this.#options;
+    const { end, method, wantsTitles, isQuiet } = this.#options;
     this.#closing.signal.throwIfAborted();
     this.#attempt = new AbortController();
     const { signal } = this.#attempt;
@@ -115,12 +117,13 @@ export class Download {
       'icy-metadata': wantsTitles ? '1' : undefined,
       'accept-encoding': settings.compress && !range ? 'gzip, deflate' : 'identity',
     };
-    const progress = { code: 'request', text: `requesting ${shownUrl(this.#url)}` };
-    const reply = await withProgress(element, progress, async ({ report }) => {
-      const answer = await this.#client.send(this.#url, { method, headers, signal, report });
+    const ask = async (attempt?: Attempt): Promise<HttpReply> => {
+      const answer = await this.#client.send(this.#url, { method, headers, signal, report: attempt?.report });
       if (answer.status < 300 || (answer.status === 416 && from > 0)) return answer;
       throw statusError(answer, 'read');
-    }).catch((error: unknown) => {
+    };
+    const progress = { code: 'request', text: `requesting ${shownUrl(this.#url)}` };
+    const reply = await (isQuiet ? ask() : withProgress(element, progress, ask)).catch((error: unknown) => {
       this.#attempt.abort();
       throw error;
     });
