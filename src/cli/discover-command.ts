@@ -1,4 +1,4 @@
-import { formatTime } from '../core/index.ts';
+import { formatTime, redact } from '../core/index.ts';
 import { type DiscoveredStream, type Discovery, discover, findType } from '../recipes/discover.ts';
 import { describeTags, describeToc } from './message-text.ts';
 import { print, printProblem } from './terminal.ts';
@@ -22,7 +22,7 @@ function describeStream(stream: DiscoveredStream, index: number): string {
 
 function describe(input: string, { format, duration, seekable, streams, tags, chapters }: Discovery): string[] {
   return [
-    `${input}: ${format}, ${duration === undefined ? 'unknown length' : formatTime(duration, 3)}${seekable ? '' : ', not seekable'}`,
+    `${redact(input)}: ${format}, ${duration === undefined ? 'unknown length' : formatTime(duration, 3)}${seekable ? '' : ', not seekable'}`,
     ...streams.map(describeStream),
     ...(tags.size > 0 ? ['  Tags:', ...describeTags(tags, '  ')] : []),
     ...(chapters.length > 0 ? ['  Chapters:', ...describeToc(chapters, '    ')] : []),
@@ -53,4 +53,4 @@ export const runDiscover = (inputs: string[], { json }: { json?: boolean }): Pro
 
 /** Prints the type of each file. */
 export const runTypefind = (inputs: string[]): Promise<number> =>
-  eachInput(inputs, async (input) => `${input} - ${await findType(input)}`);
+  eachInput(inputs, async (input) => `${redact(input)} - ${await findType(input)}`);

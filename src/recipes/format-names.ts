@@ -40,6 +40,7 @@ const NAMES: readonly (readonly [caps: string, name: string])[] = [
   ['audio/x-m4a', 'MPEG-4 audio'],
   ['application/x-3gp', '3GP'],
   ['video/x-matroska', 'Matroska'],
+  ['application/x-hls', 'HLS'],
   ['video/webm', 'WebM'],
   ['application/ogg', 'Ogg'],
   ['audio/ogg', 'Ogg'],

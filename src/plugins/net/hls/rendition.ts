@@ -101,7 +101,7 @@ export class Rendition {
 
   async #fetch(from: Position): Promise<Piece | undefined> {
     const fetcher = this.#fetcher;
-    const wanted = this.#wanted();
+    const wanted = from.time > 0 ? this.#wanted() : this.#url;
     if (wanted && wanted !== this.#url) await this.#reload(wanted);
     for (let position = from; ; ) {
       const segment = await this.#find(position);

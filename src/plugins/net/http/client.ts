@@ -51,7 +51,7 @@ export function statusError({ url, status, response }: HttpReply, verb: 'read' |
   const target = REDIRECTS.includes(status) && response.headers.location;
   const words = `${status} ${http.STATUS_CODES[status] ?? ''}`.trim();
   return new MillraceError(code, `cannot ${verb} ${shownUrl(url)}: the server answered ${words}`, {
-    hint: target ? `it redirects to ${target}; set automatic-redirect=true to follow` : hint,
+    hint: target ? `it redirects to ${target.split('?')[0]}; set automatic-redirect=true to follow` : hint,
   });
 }
 
@@ -171,7 +171,8 @@ export class HttpClient {
     };
     const answer = async (): Promise<http.IncomingMessage> => {
       const outgoing = await start();
-      const abort = (): void => void outgoing.destroy(new Error('it was cancelled'));
+      // An error given here would be thrown by a socket that is on its way back to the pool, with no listener.
+      const abort = (): void => void outgoing.destroy();
       signal.addEventListener('abort', abort);
       if (signal.aborted) abort();
       return new Promise((resolve, reject) => {
