@@ -13,6 +13,8 @@ import {
 
 /** How much a pushed stream may get ahead of its reader, and how far ahead a read skips rather than seeks. */
 const WINDOW_BYTES = 256 << 10;
+/** How far ahead an endless stream gets behind a buffering queue, which cannot fill while its bytes are taken. */
+const BUFFERED_LEAD_BYTES = 1 << 10;
 
 /** Thrown through a reader when a flush, a stop or a failure upstream ends its wait for bytes. Let it pass. */
 export class Interruption extends Error {
@@ -38,6 +40,7 @@ export class ByteInput {
   /** The offset of the first byte in the window. */
   #start = 0;
   #wanted = 0;
+  #lead = WINDOW_BYTES;
   #hasEnded = false;
   #isSeeking = false;
   #isPushWaiting = false;
@@ -100,6 +103,8 @@ export class ByteInput {
     this.isSeekable =
       scheduling !== undefined || ((await pad.peerQuery({ type: 'seeking', format: 'bytes' }))?.isSeekable ?? false);
     this.size = await pad.peerQuery({ type: 'duration', format: 'bytes' });
+    const isBuffered = this.size === undefined && (await pad.peerQuery({ type: 'buffering', format: 'bytes' }));
+    if (isBuffered) this.#lead = BUFFERED_LEAD_BYTES;
   }
 
   /** @internal */
@@ -138,7 +143,7 @@ export class ByteInput {
   }
 
   #isOverLimit(): boolean {
-    return this.#window.available >= Math.max(WINDOW_BYTES, this.#wanted) && !this.#pad.isFlushing;
+    return this.#window.available >= Math.max(this.#lead, this.#wanted) && !this.#pad.isFlushing;
   }
 
   async #waitForRoom(): Promise<Flow> {

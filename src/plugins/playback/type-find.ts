@@ -21,6 +21,10 @@ import {
 /** How much the type finders are shown, one size after another, until one of them is nearly certain. */
 const HEAD_SIZES = [4 << 10, 16 << 10, 64 << 10, 256 << 10];
 
+/** A file's path, or any other URI without its query, where tokens live. */
+const nameOf = (uri: string): string =>
+  uri.startsWith('file://') ? decodeURIComponent(uri.slice('file://'.length)) : uri.split('?')[0];
+
 /** Finds out what a stream is from its first bytes, and then passes it on with caps. */
 export class TypeFind extends Element.define({
   name: 'typefind',
@@ -124,7 +128,7 @@ export class TypeFind extends Element.define({
     if (guess && guess.probability >= needed) return this.#found(guess.caps, guess.probability);
     if (!isLast) return undefined;
     const uri = await this.#sinkPad.peerQuery({ type: 'uri' });
-    const what = uri ? `"${decodeURIComponent(uri.replace(/^file:\/\//, ''))}"` : 'the stream';
+    const what = uri ? `"${nameOf(uri)}"` : 'the stream';
     throw new MillraceError(
       'type-not-found',
       head.length === 0 ? `${what} is empty` : `cannot tell the type of ${what}`,
