@@ -149,6 +149,13 @@ export const WORKLOADS = {
   },
   length: { title: 'Time of the transcode: 200 s over 20 s', ...tenTimes, most: 11 },
   memory: { title: 'Peak memory of the transcode: 200 s over 20 s', ...tenTimes, by: 'megabytes', most: 1.1 },
+  audience: {
+    title: 'Peak memory serving 200 clients, one stalled: 120 s over 40 s',
+    contestants: { '120 s': program('audience', '120'), '40 s': program('audience', '40') },
+    by: 'megabytes',
+    rounds: 1,
+    most: 1.1,
+  },
   build: {
     title: 'Building and starting: 1,000 elements over 100',
     contestants: { '1,000': program('build', '1000'), '100 elements': program('build', '100') },

@@ -103,8 +103,8 @@ export class ByteInput {
     this.isSeekable =
       scheduling !== undefined || ((await pad.peerQuery({ type: 'seeking', format: 'bytes' }))?.isSeekable ?? false);
     this.size = await pad.peerQuery({ type: 'duration', format: 'bytes' });
-    const isBuffered = this.size === undefined && (await pad.peerQuery({ type: 'buffering', format: 'bytes' }));
-    if (isBuffered) this.#lead = BUFFERED_LEAD_BYTES;
+    if (this.size === undefined && (await pad.peerQuery({ type: 'buffering', format: 'bytes' }))?.isBusy)
+      this.#lead = BUFFERED_LEAD_BYTES;
   }
 
   /** @internal */

@@ -21,10 +21,9 @@ const NOT_BUILT: readonly (readonly [name: RegExp, what: string])[] = [
     /^((xv?|gl)image|sdlvideo|gtk|wayland|kms|alsa|pulse|oss|osxaudio|osxvideo|wasapi|directsound|v4l2?|cdparanoia|pipewire)(sink|src)$/,
     'windows and devices',
   ],
-  [
-    /^(rtp|rtsp|rtmp|udp|multiudp|tcp|souphttp|hls|sdp|srt(sink|src)|gdp|multipart|webrtc|gio|gnomevfs)/,
-    'network streaming',
-  ],
+  [/^srt(client|server)?(sink|src)$/, 'SRT'],
+  [/^(webrtc|whip|whep)/, 'WebRTC'],
+  [/^dash(demux2?|sink)$/, 'DASH'],
 ];
 
 /** What to say of a name that is an element of GStreamer but not of Millrace. */

@@ -1,7 +1,7 @@
-import { type Element, host, MillraceError } from '../../core/index.ts';
+import { NOTICEABLE_SILENCE } from '../../base/index.ts';
+import { type Element, host, MillraceError, SECOND } from '../../core/index.ts';
 
-/** After this many seconds with nothing from its peer, an element says so. */
-const SILENCE = 5;
+const SILENCE = NOTICEABLE_SILENCE / SECOND;
 
 /** Waits for something from `peer`. It warns of a long silence, and fails after `timeout` seconds, unless that is zero. */
 export function hearFrom<T>(element: Element, peer: string, work: Promise<T>, timeout = 0): Promise<T> {

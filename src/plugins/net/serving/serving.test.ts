@@ -101,7 +101,9 @@ describe('httpserversink', () => {
     try {
       await late;
       const url = `http://127.0.0.1:${pipeline.child('server').props.currentPort}`;
-      const viewer = intoSink(`uridecodebin uri=${url}/stream buffer-duration=200000000 ! video/x-raw ! identity eos-after=8`);
+      const viewer = intoSink(
+        `uridecodebin uri=${url}/stream buffer-duration=200000000 ! video/x-raw ! identity eos-after=8`,
+      );
       expect((await collect(viewer)).length).toBeGreaterThanOrEqual(7);
       expect((await fetch(`${url}/stream`, { method: 'HEAD' })).headers.get('content-type')).toContain(type);
       const page = await (await fetch(url)).text();
