@@ -47,7 +47,13 @@ function remedies(registry: Registry, offered: Caps, wanted: Caps, fields: strin
     const bridges = registry
       .list({ sinkCaps: offered, srcCaps: wanted })
       .filter(({ definition }) => definition.templates.every(({ caps }) => !caps.isAny));
-    const best = bridges.find(({ definition }) => !definition.klass.includes('Muxer')) ?? bridges[0];
+    const preferred = registry.list({
+      srcCaps: wanted.map((structure) => (structure.name === wanted.name ? structure : [])),
+    });
+    const best =
+      bridges.find(({ definition }) => !definition.klass.includes('Muxer')) ??
+      bridges.find((bridge) => preferred.includes(bridge)) ??
+      bridges[0];
     if (best) return [best.name];
     return wanted.name?.endsWith('/x-raw') && !offered.name?.endsWith('/x-raw') ? ['decodebin'] : [];
   }

@@ -121,7 +121,7 @@ export class QtMux extends IsoMuxer.define({
 /** Writes 3GP. */
 export class ThreeGppMux extends IsoMuxer.define({
   name: '3gppmux',
-  rank: Rank.primary,
+  rank: Rank.secondary,
   summary: 'Writes 3GP files',
   example: 'videotestsrc num-buffers=30 ! x264enc ! 3gppmux ! fakesink',
   srcCaps: 'video/quicktime,variant=3gpp',

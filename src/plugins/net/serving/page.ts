@@ -1,8 +1,19 @@
+import { createHash } from 'node:crypto';
+
 /** Text as it is written in HTML, between tags or in a quoted attribute. */
 const escaped = (text: string): string => text.replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
 
-/** The page has no script, and loads nothing but the stream. */
-export const PAGE_POLICY = "default-src 'none'; media-src 'self'; img-src 'self' data:; style-src 'unsafe-inline'";
+/** Left to itself, a browser gathers seconds of a video before it plays, and stays that far behind. */
+const SCRIPT = `
+const video = document.querySelector('video');
+video?.addEventListener('loadeddata', () => video.play());
+`;
+
+/** The page runs no other script, and loads nothing but the stream. */
+export const PAGE_POLICY = [
+  "default-src 'none'; media-src 'self'; img-src 'self' data:; style-src 'unsafe-inline'",
+  `script-src 'sha256-${createHash('sha256').update(SCRIPT).digest('base64')}'`,
+].join('; ');
 
 function playerFor(type: string | undefined, url: string): string {
   if (type === undefined) return '<p>The stream has not begun. This page will try again.</p>';
@@ -32,6 +43,7 @@ ${type === undefined ? '<meta http-equiv="refresh" content="1">' : ''}
 <h1>${escaped(title)}</h1>
 ${playerFor(type, url)}
 <p><a href="${url}">The stream's own address</a></p>
+<script>${SCRIPT}</script>
 </html>
 `;
 }

@@ -114,6 +114,12 @@ describe('httpserversink', () => {
     }
   });
 
+  test('suggests a muxer that browsers play', () => {
+    expect(() => launch('x264enc ! httpserversink')).toThrow(
+      expect.objectContaining({ hint: expect.stringContaining('add mp4mux') }),
+    );
+  });
+
   test("is a handler in the program's own server", async () => {
     await using harness = await Harness.create('httpserversink listen=false sync=false', { caps: 'video/mpegts' });
     const { url } = await serve(harness.element.handler);
