@@ -1,4 +1,4 @@
-import { constants, createReadStream, fstatSync, openSync, readSync } from 'node:fs';
+import { constants, createReadStream, fstatSync, openSync, read, readSync } from 'node:fs';
 import type { Readable } from 'node:stream';
 import { ChunkReader, type Created, fileError, Source } from '../../base/index.ts';
 import type { Format, MaybePromise, Scheduling } from '../../core/index.ts';
@@ -22,7 +22,9 @@ function streamOf(fd: number, isPipe: boolean): Readable {
   } catch {
     // This system cannot open a descriptor again, so the thread pool has to do.
   }
-  return fd === 0 ? process.stdin : createReadStream('', { fd, autoClose: false });
+  // Even with `autoClose` off, destroying a stream would close the descriptor, which belongs to the caller.
+  const fs = { read, close: (_fd: number, done: () => void) => done() };
+  return fd === 0 ? process.stdin : createReadStream('', { fd, fs });
 }
 
 /** The base of sources that read a descriptor: a regular file at once and anywhere, and anything else as it comes. */
