@@ -16,14 +16,15 @@ async function serve(seconds) {
   const audience = fork(fileURLToPath(import.meta.url), [`http://127.0.0.1:${server.props.currentPort}/stream`]);
   await once(audience, 'message');
   const [[counts]] = await Promise.all([once(audience, 'message'), pipeline.run()]);
-  audience.kill();
   const { bytesToServe } = server.props;
   const short = counts.filter((count) => count < bytesToServe);
   if (short.length > 0) throw new Error(`${short.length} clients got less than ${bytesToServe} bytes`);
-  console.log(bytesToServe);
+  // A child that had ended first would count in this process's peak memory.
+  process.exit();
 }
 
 async function watch(url) {
+  process.on('disconnect', () => process.exit());
   const requests = Array.from({ length: CLIENTS }, () => get(url).on('error', () => {}));
   requests[0].on('response', (stalled) => stalled.on('error', () => {}));
   const counts = requests.slice(1).map(async (request) => {
