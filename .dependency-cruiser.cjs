@@ -55,7 +55,7 @@ module.exports = {
       'These layers must run in a browser.',
       {
         path: inLayers(['core', 'media', 'base', 'launch', 'plugins']),
-        pathNot: '^src/plugins/(io|net|udp|rtsp|devices)/',
+        pathNot: '^src/plugins/(io|net|udp|rtsp|tracers|devices)/',
       },
       { dependencyTypes: ['core'] },
     ),

@@ -16,6 +16,7 @@ export default defineConfig({
     cli: 'src/cli/boot.ts',
     commands: 'src/cli/main.ts',
     'demux-worker': 'src/backends/av/container/worker.ts',
+    'plugin-scanner': 'src/host/node/plugins/scanner.ts',
     'thread-worker': 'src/host/node/thread-worker.ts',
   },
   format: 'cjs',
@@ -32,7 +33,7 @@ export default defineConfig({
     // A group also takes what its modules import, unless one of a higher priority has that.
     codeSplitting: {
       groups: [
-        { name: 'core', test: /src[\\/](core|launch)[\\/]/, priority: 3 },
+        { name: 'core', test: /src[\\/](core[\\/]|launch[\\/](?!saving))/, priority: 3 },
         {
           name: 'base',
           test: /src[\\/](base[\\/]|backends[\\/][^\\/]+(?<!node-threads|encoding-guesser|spool)\.ts$)/,

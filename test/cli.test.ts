@@ -1,27 +1,7 @@
-import { spawn } from 'node:child_process';
-import { once } from 'node:events';
-import { fileURLToPath } from 'node:url';
 import { expect, test } from 'vitest';
 import { discover } from '../src/host/node/index.ts';
+import { millrace, words } from './command.ts';
 import { scratch } from './scratch.ts';
-
-const CLI = fileURLToPath(new URL('../dist/cli.cjs', import.meta.url));
-
-/** Runs the command. `onOutput` sees all that it has printed so far, and the process. */
-async function millrace(args, { cwd, onOutput } = {}) {
-  const child = spawn(process.execPath, [CLI, ...args], { cwd, stdio: ['ignore', 'pipe', 'pipe'] });
-  const printed = { stdout: '', stderr: '' };
-  for (const name of ['stdout', 'stderr']) {
-    child[name].on('data', (chunk) => {
-      printed[name] += chunk;
-      onOutput?.(printed[name], child);
-    });
-  }
-  const [status] = await once(child, 'close');
-  return { status, ...printed };
-}
-
-const words = (line) => line.split(' ');
 
 test('-v prints caps and properties, less those that -X names', async () => {
   const { stdout } = await millrace(

@@ -1,18 +1,23 @@
 import { expect, test } from 'vitest';
-import { launch, registry } from '../src/host/node/index.ts';
+import { launch, launchLineOf, loadPipeline, registry, savePipeline } from '../src/host/node/index.ts';
+import { launchIn } from '../src/testing/check/trial.ts';
 import { scratch } from './scratch.ts';
-
-/** What must run first, for an example that reads files. */
-const BEFORE = { splitmuxsrc: 'splitmuxsink' };
 
 const factories = registry.list().filter(({ name }) => !/^av(dec|enc)_/.test(name));
 
-test.each(factories)('$name is described, and its example runs', async ({ name, definition }) => {
-  expect([definition.summary, definition.example]).toEqual([expect.stringMatching(/\w/), expect.any(String)]);
+test.each(factories)('$name is described, and its example runs', async ({ definition }) => {
+  const { summary, example, beforeExample, exampleNeeds } = definition;
+  expect([summary, example]).toEqual([expect.stringMatching(/\w/), expect.any(String)]);
   const folder = scratch()();
-  for (const { example } of [registry.find(BEFORE[name] ?? '')?.definition ?? [], definition].flat()) {
-    const pipeline = launch(example.replace(/location=(?!\/|\w+:\/\/)/g, `location=${folder}/`));
-    // One that needs another machine is only built.
-    if (!example.includes('example.org')) await pipeline.run();
+  for (const description of [beforeExample ?? [], example].flat()) {
+    const pipeline = launchIn(folder, description);
+    if (!exampleNeeds) await pipeline.run();
   }
+});
+
+test.each(factories)('the example of $name is the same after it is saved or printed', ({ definition }) => {
+  const pipeline = launch(definition.example);
+  const [saved, line] = [savePipeline(pipeline), launchLineOf(pipeline)];
+  for (const format of ['json', 'xml']) expect(savePipeline(loadPipeline(savePipeline(pipeline, format)))).toBe(saved);
+  expect(launchLineOf(launch(line))).toBe(line);
 });

@@ -6,7 +6,9 @@ import { expect, test } from 'vitest';
 import { scratch } from './scratch.ts';
 
 const ROOT = fileURLToPath(new URL('..', import.meta.url));
-const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !/^(npm_|GIT_|VITEST)/i.test(name)));
+const env = Object.fromEntries(
+  Object.entries(process.env).filter(([name]) => !/^(npm_|GIT_|VITEST|FORCE_COLOR)/i.test(name)),
+);
 const run = (cwd, command, ...args) =>
   execFileSync(command, args, { cwd, env, encoding: 'utf8', stdio: ['ignore', 'pipe', 'pipe'] });
 
@@ -39,6 +41,17 @@ function copyOfProject(folder) {
   ])
     run(folder, 'git', ...args);
   return folder;
+}
+
+/** Scaffolds a plugin, builds and tests it against the packed package, and uses it from another project. */
+function publishPlugin(user, tarball, folder) {
+  run(user, 'node_modules/.bin/millrace', 'new', folder);
+  run(folder, 'npm', 'install', '--prefer-offline', '--omit=optional', '--save-dev', tarball);
+  expect(run(folder, 'npm', 'test')).toMatch(/pass 2/);
+  run(user, 'npm', 'install', '--prefer-offline', join(folder, run(folder, 'npm', 'pack', '--silent').trim()));
+  const line =
+    'videotestsrc num-buffers=1 pattern=black ! video/x-raw,format=GRAY8,width=4,height=1 ! nightvision amount=49';
+  expect(run(user, 'node_modules/.bin/millrace', 'launch', '-q', `${line} ! fdsink`)).toMatch(/^(AAAA|1111)$/);
 }
 
 const SOURCES = {
@@ -82,5 +95,6 @@ test.each(Object.keys(SOURCES))(
     expect(run(user, process.execPath, 'program.js')).toBe('VP9 false function\n');
     run(user, 'node_modules/.bin/millrace', 'convert', 'out.webm', 'again.mp4');
     expect(run(user, 'node_modules/.bin/millrace', 'discover', 'again.mp4')).toMatch(/H\.264/);
+    if (source === 'npm pack') publishPlugin(user, spec, file('night-vision'));
   },
 );

@@ -145,6 +145,11 @@ export abstract class Source extends Element.define({
     this.#hasStarted = false;
     this.#isBytes = this.format === 'bytes';
     this.#left = this.props.numBuffers;
+    this.log(
+      'info',
+      () =>
+        `starts a stream of ${this.format}: length ${this.length ?? 'unknown'}, ${this.#canSeek ? 'seekable' : 'not seekable'}`,
+    );
     this.#streamer.start(this.#restart(new Segment({ format: this.format })));
   }
 
@@ -243,6 +248,7 @@ export abstract class Source extends Element.define({
     // With nothing in common, the peer refuses these caps and says why.
     const caps =
       pad.caps?.isSubsetOf(common) && !offered.isFixed ? pad.caps : this.fixate(common.isEmpty ? offered : common);
+    this.log('debug', () => `picks ${caps} from ${common}`);
     if (!pad.caps?.equals(caps)) await this.onCaps(caps);
     if (this.isLive) this.post({ type: 'latency' });
     const flow = await pad.pushEvent({ type: 'caps', caps });

@@ -1,6 +1,7 @@
 import {
   after,
   type DownstreamEvent,
+  describeItem,
   type Element,
   type Flow,
   type FlowResult,
@@ -111,6 +112,7 @@ export class Streamer {
   }
 
   async #seek(event: SeekEvent): Promise<void> {
+    this.#element.log('info', () => describeItem(event));
     if (event.flush) {
       await this.startFlush();
       await this.stopFlush(true);
@@ -142,6 +144,7 @@ export class Streamer {
 
   #end(flow: Exclude<Flow, 'ok'>): FlowResult {
     if (flow === 'flushing') return flow;
+    this.#element.log('debug', () => `stops at ${this.position} (${this.segment.format}) with ${flow}`);
     if (flow === 'not-linked') this.#element.fail(notLinkedError(this.#element));
     const goesOn = flow === 'eos' && !this.#isEndRequested;
     if (goesOn && this.#pending) {

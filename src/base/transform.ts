@@ -17,6 +17,7 @@ import {
   type Query,
   type Transition,
   type UpstreamEvent,
+  working,
 } from '../core/index.ts';
 import { Lateness } from './flow-control/lateness.ts';
 import { pushTo } from './flow-control/stream-item.ts';
@@ -31,7 +32,7 @@ function transformTo(
   const push = (output: Transformed): FlowResult => (typeof output === 'string' ? output : pad.push(output));
   return (buffer) => {
     const result = transform(buffer);
-    return result instanceof Promise ? result.then(push) : push(result);
+    return result instanceof Promise ? working(pad.parent, result).then(push) : push(result);
   };
 }
 
@@ -181,6 +182,7 @@ export abstract class Transform extends Element.define({
   #announce(input: Caps, caps: Caps): FlowResult {
     this.#input = input;
     this.#isNegotiated = true;
+    this.log('debug', () => (this.isPassthrough ? `passes ${input} untouched` : `turns ${input} into ${caps}`));
     return ifOk(this.srcPad.pushEvent({ type: 'caps', caps }), () => {
       this.pool = this.ownPool ?? this.pool;
       if (this.isPassthrough || this.ownPool) return 'ok';

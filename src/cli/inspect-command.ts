@@ -1,159 +1,107 @@
-import {
-  type Caps,
-  type Definition,
-  type Factory,
-  type PadTemplate,
-  type PropEntry,
-  type PropTable,
-  printValue,
-  Rank,
-  registry,
-} from '../core/index.ts';
+import { didYouMean, type Factory, MillraceError, type Plugin, registry } from '../core/index.ts';
+import { factsOfElement, factsOfPlugin } from '../recipes/catalog.ts';
+import { describeElement, describePlugin } from './inspect-text.ts';
 import { print } from './terminal.ts';
 
-const field = (name: string, value: string | undefined): string[] => (value ? [`  ${name.padEnd(25)}${value}`] : []);
-const capitalized = (word: string): string => word[0].toUpperCase() + word.slice(1);
-
-function describeCaps(caps: Caps, indent: string): string[] {
-  if (caps.structures.length === 0) return [`${indent}${caps}`];
-  return caps.structures.flatMap(({ name, features, fields }) => [
-    `${indent}${name}${features.length > 0 ? `(${features.join(', ')})` : ''}`,
-    ...[...fields].map(([key, value]) => `${indent}${key.padStart(17)}: ${printValue(value)}`),
-  ]);
+/** The flags of `millrace inspect`. */
+export interface InspectFlags {
+  exists?: boolean;
+  types?: string;
+  uriHandlers?: boolean;
+  plugin?: boolean;
+  printBlacklist?: boolean;
+  printAll?: boolean;
+  json?: boolean;
 }
 
-/** The limits of 64-bit integers, which a number cannot print exactly. */
-const EXACT = new Map([
-  [2 ** 64, '18446744073709551615'],
-  [2 ** 63, '9223372036854775807'],
-  [-(2 ** 63), '-9223372036854775808'],
-]);
-const numberText = (value: unknown): string => EXACT.get(value as number) ?? String(value);
+/** One answer, for people and for programs. */
+interface Answer {
+  lines(): string[];
+  data(): unknown;
+}
 
-function describeType({ prop }: PropEntry): string[] {
-  const { type, min, max, values = {} } = prop;
-  const choices = Object.entries(values).map(
-    ([name, number]) => `   (${type === 'flags' ? `0x${number.toString(16).padStart(8, '0')}` : number}): ${name}`,
+const brokenLines = (): string[] => registry.broken.map(({ origin, reason }) => `broken:  ${origin}: ${reason}`);
+
+const elementLines = (
+  factories: Factory[],
+  note: (factory: Factory) => string = ({ definition }) => definition.summary,
+): string[] =>
+  factories.map((factory) => `${factory.plugin?.name ?? 'program'}:  ${factory.name}: ${note(factory)}`).sort();
+
+function requirePlugin(name: string): Plugin {
+  const plugin = registry.plugins.find((other) => other.name === name);
+  if (plugin) return plugin;
+  const hint = didYouMean(
+    name,
+    registry.plugins.map((other) => other.name),
   );
-  switch (type) {
-    case 'int':
-    case 'number':
-    case 'fraction':
-      return [
-        `${{ int: 'Integer', number: 'Double', fraction: 'Fraction' }[type]}. Range: ${numberText(min)} - ${numberText(max)} Default: ${numberText(prop.default)}`,
-      ];
-    case 'enum':
-      return [`Enum. Default: ${values[prop.default as string]}, "${prop.default}"`, ...choices];
-    case 'flags':
-      return [`Flags. Default: "${(prop.default as string[]).join('+') || '(none)'}"`, ...choices];
-    case 'object':
-      return ['Object'];
-    default:
-      return [
-        `${capitalized(type)}. Default: ${typeof prop.default === 'string' ? JSON.stringify(prop.default) : (prop.default ?? null)}`,
-      ];
-  }
+  throw new MillraceError('missing-plugin', `there is no plugin "${name}"`, { details: brokenLines(), hint });
 }
 
-function describeProps({ entries, ignored, unbuilt }: PropTable, indent: string): string[] {
-  const lines = entries
-    .toSorted((a, b) => (a.name < b.name ? -1 : 1))
-    .flatMap((entry) => {
-      const flags = [
-        'readable',
-        ...(entry.prop.readonly ? [] : ['writable']),
-        ...(entry.prop.controllable ? ['controllable'] : []),
-      ];
-      return [
-        `${entry.name.padEnd(19)} : ${entry.prop.doc}`,
-        ...[`flags: ${flags.join(', ')}`, ...describeType(entry)].map((line) => `${' '.repeat(22)}${line}`),
-      ];
-    });
-  const listed = (label: string, names: readonly string[]): string[] =>
-    names.length > 0 ? ['', `${label}: ${names.toSorted().join(', ')}`] : [];
-  return [...lines, ...listed('Accepted, with no effect', ignored), ...listed('Not built', unbuilt)].map(
-    (line) => line && indent + line,
-  );
+function aboutPlugin(plugin: Plugin): Answer {
+  const factories = registry.list().filter((factory) => factory.plugin === plugin);
+  const tracers = Object.keys(plugin.tracers ?? {});
+  return {
+    lines: () => [
+      ...describePlugin(plugin),
+      ...elementLines(factories),
+      ...tracers.map((name) => `${plugin.name}:  ${name} (a tracer)`),
+    ],
+    data: () => ({ ...factsOfPlugin(plugin), elements: factories.map(({ name }) => name), tracers }),
+  };
 }
 
-function describeTemplate({ name, direction, presence, caps, propTable }: PadTemplate): string[] {
-  return [
-    `  ${direction.toUpperCase()} template: '${name}'`,
-    `    Availability: ${presence === 'request' ? 'On request' : capitalized(presence)}`,
-    '    Capabilities:',
-    ...describeCaps(caps, '      '),
-    ...(propTable.entries.length > 0 ? ['    Pad Properties:', ...describeProps(propTable, '      ')] : []),
-    '',
-  ];
+function aboutPlugins(): Answer {
+  const plugins = registry.plugins.map(factsOfPlugin);
+  return {
+    lines: () => [
+      ...plugins.map(
+        ({ name, version, license, tier, origin }) => `${name} ${version}: ${license}, ${tier}, from ${origin}`,
+      ),
+      ...brokenLines(),
+    ],
+    data: () => ({ plugins, broken: registry.broken }),
+  };
 }
 
-function describeAbilities({ protocols, templates, signals, propTable, example }: Definition): string[] {
-  const pads = templates.filter(({ presence }) => presence === 'always');
-  const section = (title: string, lines: string[]): string[] => (lines.length > 0 ? ['', title, ...lines] : []);
-  return [
-    ...(protocols.length > 0
-      ? ['URI handling capabilities:', `  Supported URI protocols: ${protocols.join(', ')}`]
-      : ['Element has no URI handling capabilities.']),
-    ...section(
-      'Pads:',
-      pads.length > 0
-        ? pads.flatMap(({ name, direction }) => [
-            `  ${direction.toUpperCase()}: '${name}'`,
-            `    Pad Template: '${name}'`,
-          ])
-        : ['  none'],
-    ),
-    ...section('Element Properties:', describeProps(propTable, '  ')),
-    ...section(
-      'Element Signals:',
-      Object.entries(signals).map(([name, { doc }]) => `  "${name}" : ${doc}`),
-    ),
-    ...section('Example:', example ? [`  millrace launch ${example}`] : []),
-  ];
+function aboutElements(scheme: string | undefined, { types, uriHandlers, printAll }: InspectFlags): Answer {
+  const handles = ({ protocols }: Factory): boolean =>
+    scheme ? protocols.includes(scheme.replace(/:.*/, '').toLowerCase()) : protocols.length > 0;
+  const factories = registry.list(types ? { klass: types } : {}).filter((factory) => !uriHandlers || handles(factory));
+  const schemes = ({ klass, protocols }: Factory): string =>
+    `${klass.includes('Sink') ? 'writes' : 'reads'} ${protocols.join(', ')}`;
+  return {
+    lines: () => [
+      ...(printAll
+        ? factories.flatMap((factory) => [...describeElement(factory), ''])
+        : elementLines(factories, uriHandlers ? schemes : undefined)),
+      ...brokenLines(),
+      '',
+      `Total count: ${new Set(factories.map(({ plugin }) => plugin)).size} plugins, ${factories.length} features`,
+    ],
+    data: () => ({
+      plugins: registry.plugins.map(factsOfPlugin),
+      elements: factories.map(factsOfElement),
+      broken: registry.broken,
+    }),
+  };
 }
 
-function describeElement({ name, rank, definition, plugin }: Factory): string[] {
-  const [rankName, base] = Object.entries(Rank).findLast(([, value]) => value <= rank) ?? ['none', 0];
-  return [
-    'Factory Details:',
-    ...field('Name', name),
-    ...field('Rank', `${rankName}${rank > base ? ` + ${rank - base}` : ''} (${rank})`),
-    ...field('Klass', definition.klass),
-    ...field('Description', definition.summary),
-    '',
-    ...(plugin
-      ? [
-          'Plugin Details:',
-          ...field('Name', plugin.name),
-          ...field('Description', plugin.description),
-          ...field('Version', plugin.version),
-          ...field('License', plugin.license),
-          '',
-        ]
-      : []),
-    'Pad Templates:',
-    ...definition.templates.flatMap(describeTemplate),
-    ...describeAbilities(definition),
-  ];
+function answer(name: string | undefined, flags: InspectFlags): Answer {
+  if (flags.printBlacklist)
+    return { lines: () => [...brokenLines(), `${registry.broken.length} broken`], data: () => registry.broken };
+  if (name === undefined && flags.plugin) return aboutPlugins();
+  if (name === undefined || flags.uriHandlers) return aboutElements(name, flags);
+  if (flags.plugin || (!registry.find(name) && registry.plugins.some((plugin) => plugin.name === name)))
+    return aboutPlugin(requirePlugin(name));
+  const factory = registry.require(name);
+  return { lines: () => describeElement(factory), data: () => factsOfElement(factory) };
 }
 
-function listElements(factories: Factory[]): string[] {
-  const lines = factories
-    .map(({ name, definition, plugin }) => `${plugin?.name ?? 'program'}:  ${name}: ${definition.summary}`)
-    .sort();
-  return [
-    ...lines,
-    '',
-    `Total count: ${new Set(factories.map(({ plugin }) => plugin)).size} plugins, ${factories.length} features`,
-  ];
-}
-
-/** Lists the elements, or describes one element or plugin. Gives the exit status. */
-export function runInspect(name: string | undefined, { exists }: { exists?: boolean }): number {
-  if (exists) return name !== undefined && registry.find(name) ? 0 : 1;
-  const isPlugin =
-    name !== undefined && !registry.find(name) && registry.plugins.some((plugin) => plugin.name === name);
-  const listed = (): Factory[] => registry.list().filter(({ plugin }) => name === undefined || plugin?.name === name);
-  print((name === undefined || isPlugin ? listElements(listed()) : describeElement(registry.require(name))).join('\n'));
+/** Lists elements or plugins, or describes one. Gives the exit status. */
+export function runInspect(name: string | undefined, flags: InspectFlags): number {
+  if (flags.exists) return name !== undefined && registry.find(name) ? 0 : 1;
+  const { lines, data } = answer(name, flags);
+  print(flags.json ? JSON.stringify(data(), undefined, 2) : lines().join('\n'));
   return 0;
 }

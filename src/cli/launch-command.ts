@@ -1,5 +1,5 @@
 import { formatTime, host, MILLISECOND, type Pipeline, watchProgress } from '../core/index.ts';
-import { joinArguments, launch } from '../launch/index.ts';
+import { formatOf, pipelineFrom, writeText } from './files.ts';
 import { onInterrupt } from './interrupts.ts';
 import { describeChange, describeMessage, describeTags, describeToc } from './message-text.ts';
 import { clearStatus, print, printProblem, showProgress, showsProgress } from './terminal.ts';
@@ -15,6 +15,11 @@ export interface LaunchFlags {
   exclude?: string[];
   position: boolean;
   forcePosition?: boolean;
+  report?: boolean;
+  trace?: string;
+  load?: string;
+  save?: string;
+  print?: boolean;
 }
 
 /** Prints what the flags ask for. */
@@ -60,9 +65,18 @@ function play(pipeline: Pipeline, flags: LaunchFlags, status: (line: string) => 
   });
 }
 
+async function save(pipeline: Pipeline, flags: LaunchFlags): Promise<number> {
+  const { launchLineOf, savePipeline } = await import('../launch/saving/index.ts');
+  if (flags.save !== undefined)
+    writeText(flags.save, savePipeline(pipeline, formatOf(flags.save, ['xml', 'json'] as const)));
+  if (flags.print) print(launchLineOf(pipeline));
+  return 0;
+}
+
 /** Runs a description. Gives the exit status. */
 export async function runLaunch(words: string[], flags: LaunchFlags): Promise<number> {
-  const pipeline = launch(joinArguments(words));
+  const pipeline = await pipelineFrom(words, flags.load);
+  if (flags.save !== undefined || flags.print) return save(pipeline, flags);
   const ownsOutput = pipeline.descendants.some(
     (element) => element.definition.name === 'fdsink' && element.get('fd') === 1,
   );
@@ -74,11 +88,14 @@ export async function runLaunch(words: string[], flags: LaunchFlags): Promise<nu
     flags.forcePosition || (flags.position && !flags.quiet && showsProgress())
       ? watchProgress(pipeline, showProgress)
       : undefined;
+  const isWatched = flags.report || flags.trace !== undefined;
+  const endWatching = isWatched ? (await import('./watching.ts')).startWatching(flags, say) : undefined;
   const began = host.now();
   const code = await play(pipeline, flags, status);
   progress?.stop();
   await pipeline.stop().catch(() => {});
   clearStatus();
+  endWatching?.();
   if (pipeline.error) throw pipeline.error;
   status(`${code === 0 ? 'Finished' : 'Stopped'} after ${formatTime((host.now() - began) * MILLISECOND, 3)}`);
   return code;

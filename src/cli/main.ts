@@ -1,11 +1,12 @@
-import '../host/node/set-up.ts';
 import { Command } from 'commander';
 import { VERSION } from '../core/index.ts';
 import type { ConvertFlags } from './convert-command.ts';
+import { exitWith } from './exit.ts';
+import { addGstFlags } from './gst-flags.ts';
 import { type LaunchFlags, runLaunch } from './launch-command.ts';
 import { parseBitrate, parseQuality, parseRate, parseSize, parseTime } from './option-values.ts';
 import type { PlayFlags } from './play-command.ts';
-import { printProblem } from './terminal.ts';
+import { addToolCommands, collect } from './tool-options.ts';
 
 const LAUNCH_HELP = `
 A description is written as for gst-launch-1.0:
@@ -27,16 +28,6 @@ Examples:
   millrace convert holiday.mov holiday.mp4 --size 720p
   millrace convert talk.mp4 talk.mp3 --from 1:30 --to 12:00`;
 
-/** Runs a command, and ends the process with its status: a read that waits on a terminal or a device cannot be cancelled. */
-async function exitWith(run: () => Promise<number>): Promise<never> {
-  try {
-    process.exit(await run());
-  } catch (error) {
-    printProblem('error', error);
-    process.exit(1);
-  }
-}
-
 const program = new Command('millrace')
   .description('Builds and runs media pipelines.')
   .version(`millrace ${VERSION}`, '--version', 'print the version')
@@ -45,20 +36,22 @@ const program = new Command('millrace')
 program
   .command('launch')
   .description('Run a pipeline')
-  .argument('<description...>', 'the pipeline, in the language of gst-launch-1.0')
+  .argument('[description...]', 'the pipeline, in the language of gst-launch-1.0')
   .option('-q, --quiet', 'print nothing but warnings and errors')
   .option('-v, --verbose', 'print the caps of each pad, and each property that changes')
   .option('-m, --messages', 'print the messages on the bus')
   .option('-t, --tags', 'print the tags that are found')
   .option('-c, --toc', 'print the chapters that are found')
   .option('-e, --eos-on-shutdown', 'on Ctrl-C, play out all that is in flight and exit with 0')
-  .option('-X, --exclude <names>', 'leave these properties out of -v', (names: string, earlier: string[] = []) => [
-    ...earlier,
-    names,
-  ])
+  .option('-X, --exclude <names>', 'leave these properties out of -v', collect)
   .option('-f, --no-fault', 'accepted for gst-launch-1.0; there is no fault handler to turn off')
   .option('--no-position', 'show no progress line')
   .option('--force-position', 'show the progress line even when it goes to no terminal')
+  .option('--report', 'at the end, print what each element cost, and name the bottleneck')
+  .option('--trace <file>', 'write Chrome trace events, for Perfetto and millrace analyze')
+  .option('--load <file>', 'take the pipeline from saved XML or JSON')
+  .option('--save <file>', 'write the pipeline to an .xml or a .json file, and run nothing')
+  .option('--print', 'print the pipeline as a description, and run nothing')
   .addHelpText('after', LAUNCH_HELP)
   .action((words: string[], flags: LaunchFlags) => exitWith(async () => runLaunch(words, flags)));
 
@@ -116,13 +109,6 @@ program
   .argument('<input...>', 'files or URIs')
   .action((inputs: string[]) => exitWith(async () => (await import('./discover-command.ts')).runTypefind(inputs)));
 
-program
-  .command('inspect')
-  .description('List the elements, or describe one')
-  .argument('[name]', 'an element or a plugin')
-  .option('--exists', 'print nothing, and exit with 0 if there is such an element')
-  .action((name: string | undefined, flags: { exists?: boolean }) =>
-    exitWith(async () => (await import('./inspect-command.ts')).runInspect(name, flags)),
-  );
-
+addToolCommands(program);
+addGstFlags(program);
 program.parse();

@@ -1,5 +1,5 @@
 import {
-  Element,
+  describeFields,
   formatTime,
   type MediaObject,
   type Message,
@@ -35,17 +35,9 @@ export function describeChange(object: MediaObject, key: string): { name: string
 }
 
 /** The line that `-m` prints for a message. */
-export function describeMessage(number: number, { type, source, ...fields }: Message): string {
-  const details = Object.entries(fields).flatMap(([key, value]: [string, unknown]) => {
-    if (value === undefined) return [];
-    if (key === 'structure' || key === 'tags') return [String(value)];
-    return [
-      `${key}=${value instanceof Error ? value.message : key === 'toc' ? JSON.stringify(value) : value instanceof Element ? value.name : valueText(value)}`,
-    ];
-  });
-  return redact(
-    `Got message #${number} from element "${source}" (${type}): ${details.join(', ') || 'no message details'}`,
-  );
+export function describeMessage(number: number, message: Message): string {
+  const details = describeFields(message) || 'no message details';
+  return redact(`Got message #${number} from element "${message.source}" (${message.type}): ${details}`);
 }
 
 /** One line for each tag, with the names lined up. */

@@ -86,9 +86,9 @@ export {
   type TypeFinder,
   type TypeGuess,
 } from './registry/plugin.ts';
-export { type FactoryFilter, Registry, registry } from './registry/registry.ts';
+export { type BrokenPlugin, type FactoryFilter, Registry, registry } from './registry/registry.ts';
 export type { Access, Guard } from './runtime/access.ts';
-export { Backend } from './runtime/backend.ts';
+export { Backend, type Dependency } from './runtime/backend.ts';
 export { Condition } from './runtime/condition.ts';
 export {
   after,
@@ -101,10 +101,10 @@ export {
   type MaybePromise,
 } from './runtime/flow.ts';
 export { type Host, host } from './runtime/host.ts';
-export { DebugCategory, type LogLevel, setDebugLevels } from './runtime/log.ts';
 export { Task } from './runtime/task.ts';
 export type { TaskPool } from './runtime/task-pool.ts';
 export { didYouMean } from './spelling.ts';
+export { encodingOf } from './text-encoding.ts';
 export { type Calibration, Clock, SystemClock } from './time/clock.ts';
 export {
   type ControlPoint,
@@ -117,4 +117,17 @@ export { type InterpolationMode, InterpolationSource } from './time/interpolatio
 export { type Format, Segment } from './time/segment.ts';
 export { type IndexEntry, type IndexLookup, type IndexWriter, StreamIndex } from './time/stream-index.ts';
 export { formatTime, MICROSECOND, MILLISECOND, SECOND, scale, scaleRound } from './time/time.ts';
-export { VERSION } from './version.ts';
+export { describeBuffer, describeFields, describeItem } from './tracing/describe.ts';
+export { type Hooks, hooks, working } from './tracing/hooks.ts';
+export {
+  CORE_LOG,
+  DebugCategory,
+  debugging,
+  formatLogRecord,
+  type LogLevel,
+  type LogRecord,
+  logFunctions,
+  setDebugLevels,
+} from './tracing/log.ts';
+export { Tracer, type TracerClass } from './tracing/tracer.ts';
+export { BUILT_IN, VERSION } from './version.ts';

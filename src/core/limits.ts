@@ -13,6 +13,8 @@ export const limits = {
   chain: 1200,
   /** The length of a description, in characters. */
   description: 1 << 20,
+  /** The length of a saved pipeline. */
+  savedBytes: 2 << 20,
   /** The size of one buffer of coded data, in bytes. */
   packetBytes: 256 << 20,
   /** The bytes that a pipeline may hold, beyond its queues' settings, to break a cycle of waits. */

@@ -1,27 +1,18 @@
 import {
   Bin,
-  canLink,
   didYouMean,
   Element,
   type MediaObject,
   MillraceError,
   numberedName,
-  type Pad,
   type Registry,
-  reserveSinkPad,
 } from '../core/index.ts';
 import { capsOf } from './caps-text.ts';
 import { setChildProperty } from './child-properties.ts';
-import { delayedLinksOf } from './delayed-links.ts';
 import type { Description, ElementNode, LinkEnd, LinkNode, Piece } from './description.ts';
+import { Linker } from './linker.ts';
 import { joinPieces } from './parse.ts';
 import { VALUE_MARK } from './scanner.ts';
-
-/** The sealed bin that a link from `source` to `sink` would leave, if there is one. */
-function sealedBinBetween(source: Element, sink: Element): Bin | undefined {
-  for (let bin = source.parent; bin; bin = bin.parent) if (bin.isSealed && !bin.descendants.includes(sink)) return bin;
-  return undefined;
-}
 
 /** Makes the elements and links of one description. Elements with no name are numbered from zero within it. */
 export class Builder {
@@ -31,6 +22,7 @@ export class Builder {
   readonly #named = new Map<string, Element>();
   readonly #counts = new Map<string, number>();
   readonly #typedNames = new Set<string>();
+  readonly #linker = new Linker((kind, at) => this.#create(kind, at));
   /** The text for hints, with a character for each value that a program put in. */
   readonly #text: string;
 
@@ -55,9 +47,7 @@ export class Builder {
     for (const link of this.#description.links) this.#link(link);
     for (const [node, element] of this.#elements) {
       for (const [key, pieces] of node.props.filter(([key]) => key.includes('::'))) {
-        setChildProperty(element, key.split('::'), (target, name) =>
-          target.set(name, this.#valueFor(target, name, pieces)),
-        );
+        setChildProperty(element, key, joinPieces(pieces), (target, name) => this.#valueFor(target, name, pieces));
       }
     }
   }
@@ -140,85 +130,18 @@ export class Builder {
         `cannot link ${srcPads.length} pads of ${source} to ${sinkPads.length} pads of ${sink}`,
       );
     }
+    const filters = link.filters.map(({ caps, at }) => ({ caps: capsOf(caps, this.#registry), at }));
     if (link.isAll && srcPads.length + sinkPads.length === 0) {
-      this.#linkAll(source, sink, link);
+      this.#linker.linkAll(source, sink, filters);
       return;
     }
     const today = (name: string | undefined, element: Element): string | undefined =>
       name && (this.#registry.ask((plugin) => plugin.rewritePadName?.(name, element)) ?? name);
     for (let i = 0; i < Math.max(1, srcPads.length, sinkPads.length); i++) {
-      this.#linkThrough(link, source, today(srcPads[i], source), sink, today(sinkPads[i], sink));
-    }
-  }
-
-  /** Makes one link with its caps filters, and gives the filters. */
-  #linkThrough(
-    { filters }: LinkNode,
-    source: Element,
-    srcPad: string | undefined,
-    sink: Element,
-    sinkPad: string | undefined,
-  ): Element[] {
-    const made = filters.map(({ caps, at }) => {
-      const filter = this.#create('capsfilter', at);
-      filter.set('caps', capsOf(caps, this.#registry));
-      source.parent?.add(filter);
-      return filter;
-    });
-    const chain = [source, ...made, sink];
-    for (let i = 0; i <= made.length; i++)
-      this.#join(chain[i], i === 0 ? srcPad : undefined, chain[i + 1], i === made.length ? sinkPad : undefined);
-    return made;
-  }
-
-  #join(source: Element, srcPad: string | undefined, sink: Element, sinkPad: string | undefined): void {
-    const exists = srcPad ? source.findPad(srcPad) !== undefined : source.srcPads.some(({ peer }) => !peer);
-    const mayAppear = source.definition.templates.some((template) => {
-      return (
-        template.direction === 'src' && template.presence === 'sometimes' && template.matches(srcPad ?? template.name)
+      this.#linker.link(
+        { source, srcPad: today(srcPads[i], source), sink, sinkPad: today(sinkPads[i], sink) },
+        filters,
       );
-    });
-    if (exists || !mayAppear) {
-      source.link(sink, { srcPad, sinkPad });
-      return;
     }
-    const sealed = sealedBinBetween(source, sink);
-    if (sealed) {
-      // The link that waits stays inside the bin, and a fixed one leaves it.
-      const joint = this.#create('identity', source.origin?.at ?? 0);
-      sealed.add(joint);
-      this.#join(source, srcPad, joint, undefined);
-      joint.link(sink, { sinkPad });
-    } else
-      delayedLinksOf(source).add(srcPad?.includes('%') ? undefined : srcPad, reserveSinkPad(source, sink, sinkPad));
-  }
-
-  #linkAll(source: Element, sink: Element, link: LinkNode): void {
-    const wanted = link.filters.map(({ caps }) => capsOf(caps, this.#registry));
-    const offer = (pad: Pad): void => {
-      if (
-        pad.direction !== 'src' ||
-        pad.peer ||
-        !canLink(pad, sink) ||
-        !wanted.every((caps) => caps.canIntersect(pad.queryCaps()))
-      )
-        return;
-      const before = sink.sinkPads;
-      const filters = this.#linkThrough(link, source, pad.name, sink, undefined);
-      const requested = sink.sinkPads.filter((other) => !before.includes(other));
-      for (const filter of filters) void filter.syncStateWithParent();
-      const stopWatching = source.on('pad-removed', (removed) => {
-        if (removed !== pad) return;
-        stopWatching();
-        for (const filter of filters)
-          filter.inBackground(filter.setState('null').then(() => filter.parent?.remove(filter)));
-        for (const other of requested) sink.releasePad(other);
-      });
-    };
-    const existing = source.srcPads.filter(({ peer }) => !peer);
-    for (const pad of existing) offer(pad);
-    source.on('pad-added', offer);
-    const isLinked = existing.some(({ peer }) => peer);
-    if (!isLinked && !source.mayAddPads) this.#linkThrough(link, source, undefined, sink, undefined);
   }
 }

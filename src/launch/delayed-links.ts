@@ -1,4 +1,4 @@
-import { type Element, explainMismatch, linkPads, MillraceError, type Pad } from '../core/index.ts';
+import { type Caps, type Element, explainMismatch, linkPads, MillraceError, type Pad } from '../core/index.ts';
 
 /** A link that waits for a pad to appear. */
 export interface Waiting {
@@ -14,6 +14,8 @@ const mediaOf = (pad: Pad): string =>
 /** The links from one element that are made as its pads appear, in each run. Each takes the first pad that fits it. */
 export class DelayedLinks {
   readonly waiting: Waiting[] = [];
+  /** The links that take every pad that fits. The linker makes them. */
+  readonly standing: { sink: Element; filters: Caps[] }[] = [];
   readonly #element: Element;
 
   constructor(element: Element) {

@@ -4,7 +4,6 @@ import type { Description } from './description.ts';
 import { parseDescription } from './parse.ts';
 
 export { joinArguments } from './arguments.ts';
-export { delayedLinksOf } from './delayed-links.ts';
 
 /** Makes a pipeline of a description. One that is a single pipeline, such as `playbin`, is not wrapped in another. */
 export function buildPipeline(description: Description, from: Registry): Pipeline {

@@ -52,8 +52,9 @@ class Parser {
     const scanner = this.#scanner;
     if (scanner.sees(LINK)) scanner.fail('this link has no element before it');
     const start = scanner.at;
+    const isBin = scanner.sees(BIN_START);
     const ends = this.#term(siblings, depth);
-    if (typeof ends.first.element === 'string' && !scanner.sees(LINK)) {
+    if (!isBin && typeof ends.first.element === 'string' && !scanner.sees(LINK)) {
       scanner.at = start;
       scanner.fail(
         `"${ends.first.element}." names an element but links it to nothing`,

@@ -1,13 +1,17 @@
 import { createRequire } from 'node:module';
+import type { Dependency } from '../../core/index.ts';
 
 let answer: boolean | undefined;
 
-/** Whether the optional node-av package is there. It does not load it. */
-export function isAvInstalled(): boolean {
-  try {
-    answer ??= Boolean(createRequire(import.meta.url).resolve('node-av/lib'));
-  } catch {
-    answer = false;
-  }
-  return answer;
-}
+/** The optional node-av package. Asking whether it is there does not load it. */
+export const nodeAv: Dependency = {
+  license: 'GPL-3.0-or-later',
+  isInstalled() {
+    try {
+      answer ??= Boolean(createRequire(import.meta.url).resolve('node-av/lib'));
+    } catch {
+      answer = false;
+    }
+    return answer;
+  },
+};

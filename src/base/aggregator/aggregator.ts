@@ -241,7 +241,10 @@ export abstract class Aggregator extends Element.define({
       deadline === undefined
         ? undefined
         : baseTime + deadline + (this.#upstream?.min ?? 0) + this.props.latency + this.ownLatency;
-    if (due !== undefined && clock.now() >= due) return this.aggregate(true);
+    if (due !== undefined && clock.now() >= due) {
+      this.log('log', 'goes on without the inputs that are late');
+      return this.aggregate(true);
+    }
     this.#isStarved = due === undefined;
     await (due === undefined ? this.changed.wait() : this.changed.waitUntil(clock, due));
     this.#isStarved = false;

@@ -7,6 +7,7 @@ import {
   Fifo,
   type Flow,
   type FlowResult,
+  formatTime,
   type MaybePromise,
   type MediaBuffer,
   MillraceError,
@@ -16,6 +17,7 @@ import {
   type Transition,
   type UpstreamEvent,
   type Wait,
+  working,
 } from '../../core/index.ts';
 import { Outlet } from '../flow-control/outlet.ts';
 
@@ -76,6 +78,7 @@ export abstract class Codec extends Element.define({
   protected setLatency(latency: number): void {
     if (latency === this.#latency) return;
     this.#latency = latency;
+    this.log('debug', () => `adds a latency of ${formatTime(latency)}`);
     this.post({ type: 'latency' });
   }
 
@@ -111,7 +114,8 @@ export abstract class Codec extends Element.define({
 
   /** @internal */
   protected finishWork(): MaybePromise<void> {
-    return this.#isOpen ? this.drain() : undefined;
+    const done = this.#isOpen ? this.drain() : undefined;
+    return done instanceof Promise ? working(this, done) : done;
   }
 
   protected override async changeState(transition: Transition): Promise<void> {
@@ -199,7 +203,7 @@ export abstract class Codec extends Element.define({
 
   #step(buffer: MediaBuffer): FlowResult {
     const done = this.process(buffer);
-    return done instanceof Promise ? done.then(() => this.#outlet.room()) : this.#outlet.room();
+    return done instanceof Promise ? working(this, done).then(() => this.#outlet.room()) : this.#outlet.room();
   }
 
   async #work(first: Promise<Flow>): Promise<void> {
@@ -235,6 +239,7 @@ export abstract class Codec extends Element.define({
     if (event.type === 'caps') {
       await this.finishWork();
       this.#isOpen = false;
+      this.log('debug', () => `opens for ${event.caps}`);
       await this.open(event.caps);
       this.#isOpen = true;
       return 'ok';

@@ -193,6 +193,7 @@ export abstract class Demuxer extends Element.define({
 
   async #connect(): Promise<Flow> {
     await this.#input.connect();
+    this.log('debug', () => `reads in ${this.sinkPad.mode} mode`);
     if (this.sinkPad.mode === 'pull') this.#startReading();
     return 'ok';
   }
@@ -275,6 +276,7 @@ export abstract class Demuxer extends Element.define({
       const track = new Track(this.#outlets.add(pad), info);
       const streamId = `${this.name}-${groupId}/${tracks.push(track)}`;
       track.outlet.send({ type: 'stream-start', streamId, groupId, isSparse: info.kind === 'subtitle' });
+      this.log('info', () => `finds a stream of ${info.caps} for ${pad.name}`);
       track.setCaps(info.caps);
       if (this.#reading.segment) track.outlet.send({ type: 'segment', segment: this.#reading.segment });
       if (global.size > 0) track.outlet.send({ type: 'tag', scope: 'global', tags: global });

@@ -36,6 +36,7 @@ export class Lateness {
     }
     const runningTime = segment.extendRunningTime(buffer.pts ?? 0);
     const { proportion, jitter, runningTime: reported } = this.#report;
+    this.#element.log('info', 'skips a buffer that would reach the sink too late');
     buffer.release();
     const counts = { processed: this.#processed, dropped: ++this.#dropped };
     this.#element.post({ type: 'qos', runningTime, jitter: reported + jitter - runningTime, proportion, ...counts });

@@ -67,6 +67,7 @@ export class Quality {
     }
     this.#lastShown ??= { start, at: arrival };
     this.#dropped++;
+    this.#pad.parent.log('info', () => `drops a buffer that is ${Math.round(jitter / 1e6)} ms late`);
     const counts = { processed: this.rendered, dropped: this.#dropped };
     if (qos) this.#pad.parent.post({ type: 'qos', runningTime: start, jitter, proportion: this.#rate ?? 1, ...counts });
     return true;

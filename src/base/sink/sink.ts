@@ -19,6 +19,7 @@ import {
   type Structure,
   type Transition,
   type Wait,
+  working,
 } from '../../core/index.ts';
 import { Playhead } from './playhead.ts';
 import { Quality } from './quality.ts';
@@ -244,7 +245,7 @@ export abstract class Sink extends Element.define({
   }
 
   async #awaitRender(buffer: MediaBuffer, pending: Promise<Flow | void>): Promise<Flow> {
-    const done = await this.changed.race(pending, () => this.sinkPad.isFlushing);
+    const done = await this.changed.race(working(this, pending), () => this.sinkPad.isFlushing);
     return done ? this.#rendered(buffer, done.value) : 'flushing';
   }
 
@@ -294,6 +295,7 @@ export abstract class Sink extends Element.define({
     if (this.sinkPad.isEos) this.#stepping.finish(end, true);
     else if (this.#stepping.skips(start, end)) return finish('skip');
     if (unshown && (!this.#isOpen || this.isPrerolling)) {
+      this.log('debug', 'holds a buffer until it plays');
       this.#keep(unshown.share());
       return Promise.resolve(this.onPreroll(unshown)).then(() => this.#wait(undefined, runningTime, finish));
     }
@@ -321,6 +323,7 @@ export abstract class Sink extends Element.define({
       this.fail(error);
     }
     if (this.sinkPad.isFlushing) return 'flushing';
+    this.log('info', () => `has ended, after ${this.#quality.rendered} buffers`);
     this.#hasEnded = this.#playhead.isRendered = true;
     this.changed.notify();
     this.context.noticeWait();

@@ -99,6 +99,11 @@ export class MediaBuffer {
     return this.pts === undefined ? undefined : this.pts + (this.duration ?? 0);
   }
 
+  /** Whether it has let go of its memory. */
+  get isReleased(): boolean {
+    return !this.#isHeld;
+  }
+
   get isKeyUnit(): boolean {
     return (this.flags & BufferFlag.deltaUnit) === 0;
   }

@@ -35,6 +35,10 @@ export interface Declaration<
   summary?: string;
   /** A description that shows it at work, and ends by itself. */
   example?: string;
+  /** A description that must run before the example, to make its input. */
+  beforeExample?: string;
+  /** What the example needs beside Millrace, such as `a camera`. With this, tools build the example and do not run it. */
+  exampleNeeds?: string;
   rank?: number;
   /** The formats of all its pads. */
   caps?: CapsLike;
@@ -60,6 +64,8 @@ export class Definition<N extends string = string> {
   readonly klass: string;
   readonly summary: string;
   readonly example: string | undefined;
+  readonly beforeExample: string | undefined;
+  readonly exampleNeeds: string | undefined;
   readonly rank: number;
   readonly needs: readonly Backend<unknown>[];
   readonly converts: readonly string[];
@@ -74,6 +80,10 @@ export class Definition<N extends string = string> {
     this.klass = declaration.klass ?? base?.klass ?? 'Generic';
     this.summary = declaration.summary ?? base?.summary ?? '';
     this.example = declaration.example;
+    this.beforeExample = declaration.beforeExample;
+    // An address that is kept for documentation stands for the user's own server.
+    this.exampleNeeds =
+      declaration.exampleNeeds ?? (this.example?.includes('example.org') ? 'another machine' : undefined);
     this.rank = declaration.rank ?? Rank.none;
     this.needs = [...(base?.needs ?? []), ...(declaration.needs ?? [])];
     this.converts = declaration.converts ?? base?.converts ?? [];

@@ -8,9 +8,11 @@ import type { Answer, Query, QueryOf } from '../protocol/queries.ts';
 import { type Access, describeAccess } from '../runtime/access.ts';
 import { Condition } from '../runtime/condition.ts';
 import type { MaybePromise } from '../runtime/flow.ts';
-import { DebugCategory, type LogLevel } from '../runtime/log.ts';
 import type { Task } from '../runtime/task.ts';
 import type { Clock } from '../time/clock.ts';
+import { describeItem } from '../tracing/describe.ts';
+import { hooks } from '../tracing/hooks.ts';
+import { CORE_LOG, DebugCategory, debugging, type LogLevel } from '../tracing/log.ts';
 import { type Context, looseContext } from './context.ts';
 import { type Declaration, type Defined, Definition, type ElementBase, type SignalDeclarations } from './definition.ts';
 import { type LinkOptions, linkElements } from './link.ts';
@@ -56,6 +58,8 @@ export abstract class Element extends PadOwner {
   isStateLocked = false;
   /** Notified on each change of state and each flush. Every wait in an element listens to it, and checks its pad. */
   readonly changed: Condition = new Condition();
+  /** @internal */
+  readonly logCategory: DebugCategory;
   /** @internal Whether the name was made up, so that a bin may change it. */
   hasAutomaticName: boolean;
   /** @internal The description that it came from, and where it stands in it. */
@@ -67,7 +71,6 @@ export abstract class Element extends PadOwner {
 
   #ending: 'no' | 'cut' | 'draining' = 'no';
   #isPrerolling = false;
-  readonly #log: DebugCategory;
   readonly #machine = new StateMachine({
     change: (transition) => this.#change(transition),
     isPrerolling: () => this.isPrerolling,
@@ -80,7 +83,9 @@ export abstract class Element extends PadOwner {
     const kind = this.definition.name || 'element';
     this.name = name ?? nextName(kind);
     this.hasAutomaticName = name === undefined;
-    this.#log = DebugCategory.named(kind);
+    this.logCategory = DebugCategory.named(kind, this.definition.summary);
+    CORE_LOG.factory.write('info', this, 'made');
+    hooks.emit('element-new', this);
   }
 
   /** The state that it has reached. It stays at `ready` until it has prerolled. */
@@ -214,7 +219,10 @@ export abstract class Element extends PadOwner {
 
   /** Sends a message up through its bins to the bus. */
   post(body: MessageBody): void {
-    this.deliver({ ...body, source: this });
+    const message = { ...body, source: this };
+    CORE_LOG.bus.write('debug', this, () => `posts ${describeItem(body)}`);
+    hooks.emit('element-post-message', message);
+    this.deliver(message);
   }
 
   /** Posts an error, which ends the run, and refuses further buffers. Gives the flow to return. */
@@ -228,8 +236,10 @@ export abstract class Element extends PadOwner {
 
   /** Posts a warning. The run goes on. */
   warn(code: ErrorCode, message: string, details?: ErrorDetails): void {
+    const error = new MillraceError(code, message, { ...details, source: this.name });
     this.log('warning', message);
-    this.post({ type: 'warning', error: new MillraceError(code, message, { ...details, source: this.name }) });
+    if (debugging.fatalWarnings) this.fail(error);
+    else this.post({ type: 'warning', error });
   }
 
   /** Throws unless its pipeline may use something. Call it before opening any file, host or device. */
@@ -246,7 +256,7 @@ export abstract class Element extends PadOwner {
 
   /** Writes to the debug log, in the category of its kind. */
   log(level: LogLevel, text: string | (() => string)): void {
-    this.#log.write(level, this.name, text);
+    this.logCategory.write(level, this, text);
   }
 
   /** Waits until the pipeline is playing at a running time. A pause stretches the wait, and a flush of `pad` ends it. */
@@ -336,12 +346,22 @@ export abstract class Element extends PadOwner {
     this.fail(error);
   }
 
+  /** The parts that a bin is made of, which no description can name, are not asked about. */
+  #checkUse(): void {
+    const { definition } = this;
+    if (this.parent && this.context.registry.find(definition.name)?.definition === definition)
+      this.checkAccess({ kind: 'element', name: definition.name });
+  }
+
   /** A step down cannot fail: its error is posted, and the step counts as done. */
   async #change(transition: Transition): Promise<void> {
     const isRising = isBelow(this.level, this.heading);
-    this.log('info', transition);
+    for (const category of [CORE_LOG.states, this.logCategory])
+      category.write('info', this, () => `goes from ${this.level} to ${this.heading}`);
     try {
+      if (transition === 'null-to-ready' && this.context.guard) this.#checkUse();
       await this.changeState(transition);
+      hooks.emit('element-change-state', this, transition);
     } catch (thrown) {
       const error = MillraceError.from(thrown, this.name);
       if (error.source === this.name) this.fail(error);

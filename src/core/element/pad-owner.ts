@@ -9,6 +9,7 @@ import type { DownstreamEvent, UpstreamEvent } from '../protocol/events.ts';
 import { combineLatencies, type Query } from '../protocol/queries.ts';
 import { after, type FlowResult, joinFlows, type MaybePromise } from '../runtime/flow.ts';
 import { didYouMean } from '../spelling.ts';
+import { CORE_LOG } from '../tracing/log.ts';
 import type { Definition } from './definition.ts';
 import type { Element } from './element.ts';
 
@@ -144,6 +145,7 @@ export abstract class PadOwner extends MediaObject<ElementSignals> {
     else this.#srcPads = [...this.#srcPads, pad];
     for (const other of pad.internalLinks) other.invalidateCaps();
     this.closeShortcuts();
+    CORE_LOG.pads.write('info', pad, 'added');
     this.emit('pad-added', pad);
   }
 
@@ -153,6 +155,7 @@ export abstract class PadOwner extends MediaObject<ElementSignals> {
     this.#sinkPads = this.#sinkPads.filter((other) => other !== pad);
     this.#srcPads = this.#srcPads.filter((other) => other !== pad);
     this.closeShortcuts();
+    CORE_LOG.pads.write('info', pad, 'removed');
     this.emit('pad-removed', pad);
   }
 

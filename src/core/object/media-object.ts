@@ -1,5 +1,6 @@
 import { MillraceError } from '../errors.ts';
 import type { ControlSource } from '../time/control-source.ts';
+import { CORE_LOG } from '../tracing/log.ts';
 import { Emitter, type Listener } from './emitter.ts';
 import type { PropEntry, PropTable } from './prop-table.ts';
 
@@ -31,6 +32,7 @@ export abstract class MediaObject<S extends Record<keyof S, Listener> = ObjectSi
   readonly props: object;
   readonly propTable: PropTable;
   readonly #values: unknown[];
+  #given: readonly PropEntry[] = [];
   #readers: Map<PropEntry, () => unknown> | undefined = undefined;
   #controls: Map<PropEntry, ControlSource> | undefined = undefined;
 
@@ -66,7 +68,14 @@ export abstract class MediaObject<S extends Record<keyof S, Listener> = ObjectSi
         { source, hint },
       );
     }
+    CORE_LOG.properties.write('debug', this, () => `${entry.name} = ${entry.prop.secret ? '***' : accepted}`);
+    this.#given = [...this.#given.filter((other) => other !== entry), entry];
     this.#store(entry, accepted);
+  }
+
+  /** The properties that have been set, in the order in which each was last set. */
+  get givenProps(): readonly PropEntry[] {
+    return this.#given;
   }
 
   /** Lets `source` drive a property by stream time, in the property's own units. Without one, ends that. */

@@ -9,11 +9,14 @@ import { Condition } from '../runtime/condition.ts';
 import { hop } from '../runtime/depth.ts';
 import { after, type Flow, type FlowResult, type MaybePromise } from '../runtime/flow.ts';
 import { Segment } from '../time/segment.ts';
+import { hooks, within } from '../tracing/hooks.ts';
+import { CORE_LOG } from '../tracing/log.ts';
 import { explainMismatch } from './explain-mismatch.ts';
 import type { PadHandler, PullResult } from './handler.ts';
 import { type Probe, type ProbeItems, ProbeList } from './probes.ts';
 import { isSticky, StickyEvents } from './sticky-events.ts';
 import type { PadDirection, PadTemplate } from './template.ts';
+import { isWatched, noteBuffer, noteEvent, passWatched } from './watching.ts';
 
 type Item = MediaBuffer | DownstreamEvent;
 
@@ -192,6 +195,7 @@ export class Pad extends MediaObject<PadSignals> {
       sent.type === 'qos' && this.#offset !== 0 ? { ...sent, runningTime: sent.runningTime - this.#offset } : sent;
     return after(this.#probes['upstream-event'] ? this.#probes['upstream-event'].run(shifted) : shifted, (event) => {
       if (!event) return true;
+      if (this.direction === 'sink') noteEvent(this, event);
       if (this.direction === 'sink') return this.#peer?.sendUpstream(event) ?? false;
       if (event.type === 'reconfigure') this.needsReconfigure = true;
       this.parent.closeShortcuts();
@@ -204,7 +208,10 @@ export class Pad extends MediaObject<PadSignals> {
     const asked = after(this.#probes.query ? this.#probes.query.run(query) : query, (passed) => {
       return passed && passed.result === undefined ? hop(() => this.handler.query(query, this)) : undefined;
     });
-    return after(asked, () => query.result as Answer<T>);
+    return after(asked, () => {
+      hooks.emit('pad-query', this, query);
+      return query.result as Answer<T>;
+    });
   }
 
   /** Asks the element at the other end of the link. */
@@ -249,13 +256,15 @@ export class Pad extends MediaObject<PadSignals> {
     if (this.#isFlushing) return 'flushing';
     if (this.direction === 'sink' && !this.#peer) return 'not-linked';
     const fail = (error: unknown): 'error' => this.parent.fail(error);
-    const probe = (result: Awaited<PullResult>): PullResult =>
-      typeof result === 'string' || !this.#probes.buffer
-        ? result
-        : after(this.#probes.buffer.run(result), (kept) => kept ?? 'eos');
+    const probe = (result: Awaited<PullResult>): PullResult => {
+      if (typeof result === 'string') return result;
+      if (isWatched(this)) noteBuffer(this, result);
+      return this.#probes.buffer ? after(this.#probes.buffer.run(result), (kept) => kept ?? 'eos') : result;
+    };
     try {
+      const peer = this.direction === 'sink' ? this.#peer : undefined;
       const result = after(
-        this.#peer && this.direction === 'sink' ? this.#peer.pull(offset, size) : this.handler.pull(offset, size, this),
+        peer ? peer.pull(offset, size) : within(this.parent, 'pull', () => this.handler.pull(offset, size, this)),
         probe,
       );
       return result instanceof Promise ? result.catch(fail) : result;
@@ -317,6 +326,7 @@ export class Pad extends MediaObject<PadSignals> {
     this.#peer = sink;
     sink.#peer = this;
     this.#resend(() => true);
+    hooks.emit('pad-link', this, sink);
     this.#afterLinkChange(sink, 'linked');
     if (this.#isActive) this.parent.inBackground(this.sendUpstream({ type: 'reconfigure' }));
   }
@@ -361,6 +371,7 @@ export class Pad extends MediaObject<PadSignals> {
   }
 
   #afterLinkChange(peer: Pad, signal: keyof PadSignals): void {
+    CORE_LOG.pads.write('info', this, () => `${signal === 'linked' ? 'linked to' : 'unlinked from'} ${peer}`);
     for (const pad of [this, peer]) {
       for (const other of pad.internalLinks) other.invalidateCaps();
       pad.#update();
@@ -372,7 +383,7 @@ export class Pad extends MediaObject<PadSignals> {
   #update(): void {
     const isOpen = !this.#isFlushing && !this.#isEos && !this.#failure && this.#blocks === 0;
     const isReady = this.direction === 'sink' || (this.#peer !== undefined && !this.#sticky.hasUnsent);
-    this.#isClear = isOpen && isReady && (this.#probes.buffer?.isEmpty ?? true);
+    this.#isClear = isOpen && isReady && (this.#probes.buffer?.isEmpty ?? true) && !isWatched(this);
     this.#changed.notify();
   }
 
@@ -451,7 +462,11 @@ export class Pad extends MediaObject<PadSignals> {
   /** Shows an item to the probes, then delivers what they let through. */
   #show(item: Item): FlowResult {
     const deliver = (passed: Item | undefined): FlowResult => {
-      if (passed) return passed instanceof MediaBuffer ? this.#deliverBuffer(passed) : this.#deliverEvent(passed);
+      if (passed instanceof MediaBuffer)
+        return isWatched(this)
+          ? passWatched(this, passed, () => this.#deliverBuffer(passed))
+          : this.#deliverBuffer(passed);
+      if (passed) return this.#deliverEvent(passed);
       if (!(item instanceof MediaBuffer) && item.type === 'eos') this.#forget(({ type }) => type === 'eos');
       return 'ok';
     };
@@ -483,6 +498,7 @@ export class Pad extends MediaObject<PadSignals> {
     const event = isShifted
       ? { ...sent, segment: sent.segment.with({ base: sent.segment.base + this.#offset }) }
       : sent;
+    if (this.direction === 'src') noteEvent(this, event);
     if (this.direction === 'src') return this.#peer?.pushEvent(event) ?? 'ok';
     if (isSticky(event)) {
       if (this.#sticky.repeats(event)) return 'ok';
@@ -492,7 +508,7 @@ export class Pad extends MediaObject<PadSignals> {
       this.#remember(event);
     }
     this.parent.closeShortcuts();
-    return this.handler.event(event, this);
+    return within(this.parent, 'event', () => this.handler.event(event, this));
   }
 
   #track(result: Promise<Flow>): Promise<Flow> {

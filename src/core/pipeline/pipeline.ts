@@ -13,6 +13,7 @@ import { defaultTaskPool, type TaskPool } from '../runtime/task-pool.ts';
 import { type Clock, SystemClock } from '../time/clock.ts';
 import type { Format } from '../time/segment.ts';
 import { formatTime } from '../time/time.ts';
+import { CORE_LOG } from '../tracing/log.ts';
 import { Bin } from './bin.ts';
 import { Conductor } from './conductor.ts';
 import { type Progress, watchProgress } from './progress.ts';
@@ -192,7 +193,9 @@ export class Pipeline
   async recalculateLatency(): Promise<void> {
     const needed = await this.query({ type: 'latency' });
     const isSet = this.props.latency < 2 ** 64;
-    await this.sendEvent({ type: 'latency', latency: isSet ? this.props.latency : (needed?.min ?? 0) });
+    const latency = isSet ? this.props.latency : (needed?.min ?? 0);
+    CORE_LOG.clock.write('info', this, () => `has a latency of ${formatTime(latency)}`);
+    await this.sendEvent({ type: 'latency', latency });
   }
 
   /** @internal */
@@ -322,6 +325,7 @@ export class Pipeline
     this.#mustResetTime = false;
     this.#timing.start(clock, this.props.delay);
     this.#timing.baseTime = this.#fixedBaseTime ?? this.#timing.baseTime;
+    CORE_LOG.clock.write('info', this, () => `plays on ${clock.name} from the base time ${formatTime(this.baseTime)}`);
     if (clock !== this.#announcedClock) this.post({ type: 'new-clock', clock });
     this.#announcedClock = clock;
   }

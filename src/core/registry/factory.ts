@@ -26,6 +26,12 @@ export class Factory {
     return this.#class.definition;
   }
 
+  /** The licence of its plugin, and those of the back ends that it needs. */
+  get licenses(): string[] {
+    const all = [this.plugin?.license, ...this.definition.needs.map(({ license }) => license)];
+    return [...new Set(all.filter((license) => license !== undefined))];
+  }
+
   /** The URI schemes that it handles. */
   get protocols(): readonly string[] {
     return this.#element.protocols ?? [];

@@ -1,9 +1,10 @@
 import type { Definition } from '../element/definition.ts';
 import { MillraceError } from '../errors.ts';
+import { CORE_LOG } from '../tracing/log.ts';
 import type { DeferredElement, Plugin } from './plugin.ts';
 
 /** The parts of a plugin that are code, and so are missing from its manifest. */
-const HOOKS = ['typeFinders', 'resolveName', 'adviseOn', 'rewriteCaps', 'rewritePadName', 'wrap'] as const;
+const HOOKS = ['typeFinders', 'tracers', 'resolveName', 'adviseOn', 'rewriteCaps', 'rewritePadName', 'wrap'] as const;
 
 /** What the registry needs to know of a plugin before loading it, as plain data. */
 export interface Manifest extends Omit<Plugin, 'elements' | 'deferred' | 'aliases' | (typeof HOOKS)[number]> {
@@ -43,7 +44,11 @@ export function manifestOf(plugin: Plugin): Manifest {
 /** A plugin that stands in for the one that `load` gives, and calls that only when some of its code is needed. */
 export function deferPlugin({ elements, aliases, hooks, ...facts }: Manifest, load: () => Plugin): Plugin {
   let loaded: Plugin | undefined;
-  const real = (): Plugin => (loaded ??= load());
+  const real = (): Plugin => {
+    if (!loaded) CORE_LOG.plugins.write('info', facts.name, 'loads, since it is used');
+    loaded ??= load();
+    return loaded;
+  };
   const classOf: (name: string) => ReturnType<DeferredElement['load']> = (name) => {
     const Class =
       real().elements.find(({ definition }) => definition.name === name) ??

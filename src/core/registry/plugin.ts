@@ -1,6 +1,7 @@
 import type { Caps, CapsLike } from '../caps/caps.ts';
 import type { ElementClass } from '../element/definition.ts';
 import type { Element } from '../element/element.ts';
+import type { TracerClass } from '../tracing/tracer.ts';
 
 /** How sure a type finder is, from 1 to 100. */
 export const Probability = { minimum: 1, possible: 50, likely: 80, nearlyCertain: 99, maximum: 100 } as const;
@@ -47,11 +48,18 @@ export interface Plugin<E extends readonly ElementClass[] = readonly ElementClas
   version: string;
   license: string;
   description?: string;
+  /** Where it comes from: a package or an address. For one that was found, the default is its file. */
+  origin?: string | undefined;
+  /** `base` is what everything needs, `good` is sound, `ugly` is sound with terms to check, and `bad`, the default, is unproven. */
+  tier?: 'base' | 'good' | 'ugly' | 'bad' | undefined;
+  /** What decides which elements it has, beside its code. A change to any of these has it read again. */
+  dependsOn?: { files?: readonly string[]; env?: readonly string[] };
   /** The module that exports it, which a worker thread imports. By default, the one that called `definePlugin`. */
   url?: string | undefined;
   elements: E;
   deferred?: readonly DeferredElement[];
   typeFinders?: readonly TypeFinder[];
+  tracers?: Readonly<Record<string, TracerClass>>;
   aliases?: Readonly<Record<string, string | Alias>>;
   /** Gives the element that a name stands for, where a rule serves better than a table. */
   resolveName?(name: string): string | undefined;

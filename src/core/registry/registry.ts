@@ -1,5 +1,5 @@
 import { Caps } from '../caps/caps.ts';
-import type { Definition, ElementClass } from '../element/definition.ts';
+import { type Definition, type ElementClass, Rank } from '../element/definition.ts';
 import type { Element } from '../element/element.ts';
 import { MillraceError } from '../errors.ts';
 import type { PadDirection } from '../pad/template.ts';
@@ -16,6 +16,13 @@ export interface FactoryFilter {
   sinkCaps?: Caps;
   /** Formats that one of its source pads can give. */
   srcCaps?: Caps;
+}
+
+/** A plugin that was found and could not be read. */
+export interface BrokenPlugin {
+  /** Its file. */
+  origin: string;
+  reason: string;
 }
 
 const hasPadFor = ({ templates }: Definition, direction: PadDirection, caps: Caps | undefined): boolean =>
@@ -38,7 +45,14 @@ function fits(factory: Factory, { klass, minRank, sinkCaps, srcCaps }: FactoryFi
 export class Registry {
   readonly #factories = new Map<string, Factory>();
   readonly #aliases = new Map<string, Alias>();
-  readonly #plugins: Plugin[] = [];
+  #plugins: readonly Plugin[] = [];
+  readonly #ranks = new Map<string, number>();
+
+  /** The plugins that were found and could not be read. */
+  readonly broken: BrokenPlugin[] = [];
+
+  /** Says whether automatic plugging may pick a factory. With none, it may pick any whose rank is above `none`. */
+  autoplugFilter: ((factory: Factory) => boolean) | undefined = undefined;
 
   /** Makes one element of a description, for properties and methods that take one. The entry point supplies it. */
   parseElement: (description: string) => Element = () => {
@@ -49,15 +63,15 @@ export class Registry {
     return this.#plugins;
   }
 
-  /** Adds all that a plugin has. An element replaces an earlier one of the same name. */
+  /** Adds all that a plugin has. An element, or a plugin, replaces an earlier one of the same name. */
   use(plugin: Plugin): void {
     if (this.#plugins.includes(plugin)) return;
     for (const element of plugin.elements) this.add(element, plugin);
-    for (const element of plugin.deferred ?? []) this.#factories.set(element.name, new Factory(element, plugin));
+    for (const element of plugin.deferred ?? []) this.#register(new Factory(element, plugin));
     for (const [name, alias] of Object.entries(plugin.aliases ?? {})) {
       this.#aliases.set(name, typeof alias === 'string' ? { element: alias } : alias);
     }
-    this.#plugins.push(plugin);
+    this.#plugins = [...this.#plugins.filter(({ name }) => name !== plugin.name), plugin];
   }
 
   /** Adds one class of element. */
@@ -69,7 +83,24 @@ export class Registry {
       });
     }
     const { name, klass, rank, protocols } = definition;
-    this.#factories.set(name, new Factory({ name, klass, rank, protocols, load: () => Class }, plugin));
+    this.#register(new Factory({ name, klass, rank, protocols, load: () => Class }, plugin));
+  }
+
+  /** Overrides ranks, in the syntax of `GST_PLUGIN_FEATURE_RANK`: `vp8dec:NONE,mydec:PRIMARY+1,other:300`. Later plugins obey it too. */
+  setRanks(list: string): void {
+    const names: Readonly<Record<string, number>> = { ...Rank, max: 2 ** 31 - 1 };
+    for (const entry of list.split(',').filter((text) => text.trim())) {
+      const [, name, word, number] =
+        /^\s*([\w+-]+)\s*:\s*(none|marginal|secondary|primary|max)?\s*([+-]?\d+)?\s*$/i.exec(entry) ?? [];
+      if (!word && !number)
+        throw new MillraceError('invalid-value', `"${entry}" is not a name and a rank`, {
+          hint: 'write vp8dec:NONE, or mydec:300',
+        });
+      const rank = (word ? names[word.toLowerCase()] : 0) + Number(number ?? 0);
+      const factory = this.#factories.get(name) ?? this.#factories.get(this.#aliases.get(name)?.element ?? '');
+      this.#ranks.set(factory?.name ?? name, rank);
+      if (factory) factory.rank = rank;
+    }
   }
 
   /** The factory that has this name, or this second name. */
@@ -85,6 +116,7 @@ export class Registry {
     if (factory) return factory;
     const hint = this.ask((plugin) => plugin.adviseOn?.(name)) ?? didYouMean(name, this.#factories.keys());
     throw new MillraceError('no-such-element', `there is no element "${name}"`, {
+      details: this.broken.map(({ origin, reason }) => `the plugin ${origin} is broken: ${reason}`),
       hint: hint ?? 'millrace inspect lists the elements',
     });
   }
@@ -103,14 +135,14 @@ export class Registry {
     for (const [name, given] of Object.entries(translated ?? { [key]: value })) element.set(name, given);
   }
 
-  /** The factories that match, the highest rank first. With `minRank`, those whose back end is absent are left out. */
+  /** The factories that match, the highest rank first. With `minRank`, it lists only what may be plugged automatically. */
   list(filter: FactoryFilter = {}): Factory[] {
-    return this.#shortlist(filter).filter((factory) => fits(factory, filter));
+    return this.#shortlist(filter).filter((factory) => this.#offers(factory, filter));
   }
 
   /** The first that {@link Registry.list} would give. It looks into no factory of a lower rank. */
   best(filter: FactoryFilter): Factory | undefined {
-    return this.#shortlist(filter).find((factory) => fits(factory, filter));
+    return this.#shortlist(filter).find((factory) => this.#offers(factory, filter));
   }
 
   /** The best source or sink for a URI. Throws if nothing handles its scheme. */
@@ -122,7 +154,9 @@ export class Registry {
       });
     }
     const handlers = this.#shortlist({ klass: role === 'source' ? 'Source' : 'Sink' });
-    const factory = handlers.find(({ protocols }) => protocols.includes(scheme));
+    const factory = handlers.find(
+      (other) => other.protocols.includes(scheme) && this.autoplugFilter?.(other) !== false,
+    );
     if (factory) return factory;
     const schemes = [...new Set(handlers.flatMap(({ protocols }) => protocols))].sort();
     throw new MillraceError('missing-plugin', `no ${role} handles ${scheme}: URIs`, {
@@ -146,6 +180,15 @@ export class Registry {
       if (answer !== undefined) return answer;
     }
     return undefined;
+  }
+
+  #register(factory: Factory): void {
+    factory.rank = this.#ranks.get(factory.name) ?? factory.rank;
+    this.#factories.set(factory.name, factory);
+  }
+
+  #offers(factory: Factory, filter: FactoryFilter): boolean {
+    return fits(factory, filter) && (filter.minRank === undefined || this.autoplugFilter?.(factory) !== false);
   }
 
   /** The factories that may match, by what is known without loading them. */

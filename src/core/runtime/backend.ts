@@ -1,10 +1,16 @@
 import { MillraceError } from '../errors.ts';
 
+/** A library that a back end stands on. */
+export interface Dependency {
+  isInstalled(): boolean;
+  license?: string;
+}
+
 /** The place of one kind of back end, such as codecs. An entry point fills it, and elements that need it load it. */
 export class Backend<T> {
   /** What the back end does, in words that fit "… needs a back end for". */
   readonly purpose: string;
-  #provider: { load(): Promise<T>; isInstalled(): boolean } | undefined;
+  #provider: ({ load(): Promise<T> } & Dependency) | undefined;
   #loading: Promise<T> | undefined;
   #loaded: T | undefined;
 
@@ -12,9 +18,14 @@ export class Backend<T> {
     this.purpose = purpose;
   }
 
-  provide(load: () => Promise<T>, isInstalled: () => boolean = () => true): void {
-    this.#provider = { load, isInstalled };
+  provide(load: () => Promise<T>, dependency: Dependency = { isInstalled: () => true }): void {
+    this.#provider = { load, ...dependency };
     this.#loading = this.#loaded = undefined;
+  }
+
+  /** The licence of the library behind it, if there is one. */
+  get license(): string | undefined {
+    return this.#provider?.license;
   }
 
   get isAvailable(): boolean {

@@ -6,8 +6,6 @@ export interface Host {
   yield(): Promise<void>;
   /** Calls back after `delay` milliseconds. A `background` timer does not keep the process alive. Returns a way to cancel. */
   setTimer(callback: () => void, delay: number, background?: boolean): () => void;
-  /** Writes one line of the debug log. */
-  log(line: string): void;
   /** Writes text that the user asked an element to print. */
   print(text: string): void;
   /** The URI of a path. */
@@ -22,7 +20,6 @@ export const host: Host = {
     const timer = setTimeout(callback, delay);
     return () => clearTimeout(timer);
   },
-  log: (line) => console.error(line),
   print: (text) => console.log(text),
   uriOf: (path) => path,
 };

@@ -1,4 +1,6 @@
 import type { Element } from '../element/element.ts';
+import { hooks, within } from '../tracing/hooks.ts';
+import { CORE_LOG } from '../tracing/log.ts';
 import type { Flow, FlowResult } from './flow.ts';
 import { host } from './host.ts';
 import { currentRound, isSliceOver, type TaskPool, takeTurn } from './task-pool.ts';
@@ -62,10 +64,12 @@ export class Task {
     try {
       await takeTurn(pool, this);
       element.post({ type: 'stream-status', status: 'enter', task: this });
+      CORE_LOG.scheduling.write('debug', element, 'its task starts');
       while (this.#isWanted) {
         const flow = await this.#steps(pool).catch((error: unknown) => element.fail(error));
         if (flow === 'ok' || !this.#isWanted) continue;
         this.#isWanted = false;
+        CORE_LOG.scheduling.write('debug', element, () => `its task ends with ${flow}`);
         await this.#work.ended?.(flow);
       }
     } catch (error) {
@@ -88,7 +92,9 @@ export class Task {
   }
 
   async #steps(pool: TaskPool): Promise<Flow> {
-    const work = this.#work;
+    const work = hooks.watchesData
+      ? { step: () => within(this.#element, 'task', () => this.#work.step()) }
+      : this.#work;
     let batch = 1;
     let left = 1;
     let checked = host.now();

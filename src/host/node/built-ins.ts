@@ -14,6 +14,7 @@ import { rtp } from '../../plugins/rtp/index.ts';
 import { rtsp } from '../../plugins/rtsp/index.ts';
 import { text } from '../../plugins/text/index.ts';
 import { threading } from '../../plugins/threads/index.ts';
+import { tracers } from '../../plugins/tracers/index.ts';
 import { udp } from '../../plugins/udp/index.ts';
 import { video } from '../../plugins/video/index.ts';
 import { wrappers } from '../../plugins/wrappers/index.ts';
@@ -37,5 +38,6 @@ export const builtIns = [
   udp,
   net,
   threading,
+  tracers,
   legacy,
 ] as const;

@@ -1,12 +1,9 @@
-import { isAvInstalled } from '../../backends/av/installed.ts';
+import { nodeAv } from '../../backends/av/installed.ts';
 import { codecBackend } from '../../backends/codecs.ts';
 import { containerBackend } from '../../backends/containers.ts';
 
 /** Says where the back ends for codecs and containers are. Each loads when an element first needs it. */
 export function provideCodedBackends(): void {
-  codecBackend.provide(async () => (await import('../../backends/av/codec/index.ts')).avCodecs, isAvInstalled);
-  containerBackend.provide(
-    async () => (await import('../../backends/av/container/index.ts')).avContainers,
-    isAvInstalled,
-  );
+  codecBackend.provide(async () => (await import('../../backends/av/codec/index.ts')).avCodecs, nodeAv);
+  containerBackend.provide(async () => (await import('../../backends/av/container/index.ts')).avContainers, nodeAv);
 }

@@ -1,5 +1,7 @@
 // The public names of `millrace` in Node. Importing this fills the default registry.
-import './set-up.ts';
+import { setUp } from './set-up.ts';
+
+setUp();
 
 export {
   Aggregator,
@@ -49,6 +51,7 @@ export {
   type Declared,
   type Defined,
   type DownstreamEvent,
+  debugging,
   definePlugin,
   Element,
   type ElementClass,
@@ -59,12 +62,18 @@ export {
   type FlowResult,
   type Format,
   Fraction,
+  formatLogRecord,
   formatTime,
   GhostPad,
+  type Hooks,
+  hooks,
   type IndexEntry,
   InterpolationSource,
   LfoSource,
+  type LogLevel,
+  type LogRecord,
   limits,
+  logFunctions,
   type MaybePromise,
   MediaBuffer,
   type Message,
@@ -101,6 +110,7 @@ export {
   type TaskPool,
   type Toc,
   type TocEntry,
+  Tracer,
   TriggerSource,
   TypedNumber,
   type TypeFinder,
@@ -109,16 +119,22 @@ export {
   ValueRange,
 } from '../../core/index.ts';
 export { launch } from '../../launch/index.ts';
+export { toDot } from '../../launch/saving/dot.ts';
+export { launchLineOf, loadPipeline, savePipeline } from '../../launch/saving/index.ts';
 export { AudioInfo, type Plane, VideoInfo } from '../../media/index.ts';
 export { AppSink, AppSrc } from '../../plugins/app/index.ts';
 export { type Branch, Tee } from '../../plugins/flow/index.ts';
 export { ThreadBin } from '../../plugins/threads/index.ts';
+export { type ElementProfile, Profiler } from '../../plugins/tracers/profiler.ts';
 export {
   NetClientClock,
   type NetClientClockOptions,
   NetTimeProvider,
   type NetTimeProviderOptions,
 } from '../../plugins/udp/net-time.ts';
+export { Analyser, type Section, type TraceEvent } from '../../recipes/analysis/analyser.ts';
+export { reportToHtml } from '../../recipes/analysis/html.ts';
+export { analyze } from '../../recipes/analysis/index.ts';
 export { type ConvertOptions, convert } from '../../recipes/convert.ts';
 export { type DiscoveredStream, type Discovery, discover } from '../../recipes/discover.ts';
 export { Player, type PlayerOptions, type PlayerState, type Track } from '../../recipes/player.ts';

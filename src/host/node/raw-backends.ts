@@ -1,4 +1,4 @@
-import { isAvInstalled } from '../../backends/av/installed.ts';
+import { nodeAv } from '../../backends/av/installed.ts';
 import { pictureLoops } from '../../backends/pictures.ts';
 import { resamplers } from '../../backends/resampler.ts';
 import { generalScalers, scalers } from '../../backends/scaler.ts';
@@ -7,6 +7,6 @@ import { generalScalers, scalers } from '../../backends/scaler.ts';
 export function provideRawBackends(): void {
   pictureLoops.provide(async () => (await import('../../backends/wasm/pictures.ts')).loops);
   scalers.provide(() => import('../../backends/wasm/scaler.ts'));
-  generalScalers.provide(() => import('../../backends/av/scaler.ts'), isAvInstalled);
-  resamplers.provide(() => import('../../backends/av/resampler.ts'), isAvInstalled);
+  generalScalers.provide(() => import('../../backends/av/scaler.ts'), nodeAv);
+  resamplers.provide(() => import('../../backends/av/resampler.ts'), nodeAv);
 }

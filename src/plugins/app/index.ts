@@ -1,4 +1,4 @@
-import { definePlugin, VERSION } from '../../core/index.ts';
+import { BUILT_IN, definePlugin } from '../../core/index.ts';
 import { AppSink } from './app-sink.ts';
 import { AppSrc } from './app-src.ts';
 
@@ -7,8 +7,8 @@ export { AppSink, AppSrc };
 /** Moves data between a pipeline and the program. */
 export const app = definePlugin({
   name: 'app',
-  version: VERSION,
-  license: 'MIT',
+  ...BUILT_IN,
+  tier: 'base',
   description: 'Moves data between a pipeline and the program',
   elements: [AppSink, AppSrc],
 });

@@ -1,4 +1,4 @@
-import { definePlugin, VERSION } from '../../core/index.ts';
+import { BUILT_IN, definePlugin } from '../../core/index.ts';
 import { AudioConvert } from './audioconvert.ts';
 import { Adder, AudioMixer } from './audiomixer.ts';
 import { AudioRate } from './audiorate.ts';
@@ -16,8 +16,8 @@ import { Volume } from './volume.ts';
 /** Makes, converts, mixes and measures raw audio. */
 export const audio = definePlugin({
   name: 'audio',
-  version: VERSION,
-  license: 'MIT',
+  ...BUILT_IN,
+  tier: 'base',
   description: 'Makes, converts, mixes and measures raw audio',
   elements: [
     Adder,

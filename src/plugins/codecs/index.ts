@@ -1,4 +1,4 @@
-import { definePlugin, VERSION } from '../../core/index.ts';
+import { BUILT_IN, definePlugin } from '../../core/index.ts';
 import { AvEncAac, Faac, FdkAacEnc, VoAacEnc } from './aac-encoders.ts';
 import { decoders } from './decoders.ts';
 import { FlacEnc } from './flac-encoder.ts';
@@ -13,8 +13,8 @@ import { soundEncoders } from './sound-encoders.ts';
 /** Decoders and encoders. */
 export const codecs = definePlugin({
   name: 'codecs',
-  version: VERSION,
-  license: 'MIT',
+  ...BUILT_IN,
+  tier: 'ugly',
   description: 'Decoders and encoders',
   elements: [
     ...decoders,

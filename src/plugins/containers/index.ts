@@ -1,4 +1,4 @@
-import { definePlugin, VERSION } from '../../core/index.ts';
+import { BUILT_IN, definePlugin } from '../../core/index.ts';
 import { demuxers } from './demuxers.ts';
 import { MatroskaMux, WebmMux } from './matroska-muxers.ts';
 import { Mp4Mux, QtMux, ThreeGppMux } from './mp4-muxers.ts';
@@ -8,8 +8,8 @@ import { AsfMux, AviMux, FlvMux, GifMux, OggMux } from './other-muxers.ts';
 /** Demuxers and muxers. */
 export const containers = definePlugin({
   name: 'containers',
-  version: VERSION,
-  license: 'MIT',
+  ...BUILT_IN,
+  tier: 'good',
   description: 'Demuxers and muxers',
   elements: [
     ...demuxers,

@@ -1,11 +1,11 @@
-import { definePlugin, VERSION } from '../../core/index.ts';
+import { BUILT_IN, definePlugin } from '../../core/index.ts';
 import { AvAudioFilter, AvVideoFilter } from './graph-filters.ts';
 
 /** Runs FFmpeg's filter graphs. */
 export const filters = definePlugin({
   name: 'filters',
-  version: VERSION,
-  license: 'MIT',
+  ...BUILT_IN,
+  tier: 'ugly',
   description: "Runs FFmpeg's filter graphs",
   elements: [AvAudioFilter, AvVideoFilter],
 });

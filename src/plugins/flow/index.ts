@@ -1,4 +1,5 @@
-import { Bin, definePlugin, Pipeline, VERSION } from '../../core/index.ts';
+import { Bin, BUILT_IN, definePlugin, Pipeline } from '../../core/index.ts';
+import { BreakMyData } from './break-my-data.ts';
 import { CapsFilter } from './caps-filter.ts';
 import { CapsSetter } from './caps-setter.ts';
 import { ClockSync } from './clock-sync.ts';
@@ -26,8 +27,8 @@ export { Tee };
 /** Routes, holds and times data without looking inside it. */
 export const flow = definePlugin({
   name: 'flow',
-  version: VERSION,
-  license: 'MIT',
+  ...BUILT_IN,
+  tier: 'base',
   description: 'Routes, holds and times data without looking inside it',
   elements: [
     Bin,
@@ -40,6 +41,7 @@ export const flow = definePlugin({
     Queue,
     Queue2,
     Tee,
+    BreakMyData,
     CapsSetter,
     Concat,
     Funnel,

@@ -9,22 +9,18 @@ export const READ_FLAGS: number = constants.O_RDONLY | (constants.O_NONBLOCK ?? 
 
 /**
  * Reads a pipe through the event loop, since a read that waits in the thread pool holds a thread and cannot be cancelled.
- * A socket closes its descriptor, so it gets one of its own, unless that is standard input, which is never closed.
+ * A stream closes its descriptor once its last read is over, so it gets one of its own. Standard input is never closed.
  */
 function streamOf(fd: number, isPipe: boolean): Readable {
+  const { Socket } = process.getBuiltinModule('node:net');
+  if (fd === 0) return isPipe ? new Socket({ fd, readable: true, writable: false }) : process.stdin;
   try {
-    if (isPipe)
-      return new (process.getBuiltinModule('node:net').Socket)({
-        fd: fd === 0 ? fd : openSync(`/dev/fd/${fd}`, READ_FLAGS),
-        readable: true,
-        writable: false,
-      });
+    const own = openSync(`/dev/fd/${fd}`, READ_FLAGS);
+    return isPipe ? new Socket({ fd: own, readable: true, writable: false }) : createReadStream('', { fd: own });
   } catch {
-    // This system cannot open a descriptor again, so the thread pool has to do.
+    // This system cannot open a descriptor again, so the thread pool has to do, on the one that it must leave open.
+    return createReadStream('', { fd, fs: { read, close: (_: number, done: () => void) => done() } });
   }
-  // Even with `autoClose` off, destroying a stream would close the descriptor, which belongs to the caller.
-  const fs = { read, close: (_fd: number, done: () => void) => done() };
-  return fd === 0 ? process.stdin : createReadStream('', { fd, fs });
 }
 
 /** The base of sources that read a descriptor: a regular file at once and anywhere, and anything else as it comes. */

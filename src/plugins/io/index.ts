@@ -1,4 +1,4 @@
-import { definePlugin, VERSION } from '../../core/index.ts';
+import { BUILT_IN, definePlugin } from '../../core/index.ts';
 import { FdSink } from './fd-sink.ts';
 import { FdSrc } from './fd-src.ts';
 import { FileSink } from './file-sink.ts';
@@ -13,8 +13,8 @@ import { wrapStream } from './streams.ts';
 /** Reads and writes files, descriptors and streams. */
 export const io = definePlugin({
   name: 'io',
-  version: VERSION,
-  license: 'MIT',
+  ...BUILT_IN,
+  tier: 'base',
   description: 'Reads and writes files, descriptors and streams',
   elements: [DataUriSrc, FdSink, FdSrc, FileSink, FileSrc, MultiFileSink, MultiFileSrc, SplitMuxSink, SplitMuxSrc],
   wrap: wrapStream,

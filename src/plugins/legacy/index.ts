@@ -1,4 +1,4 @@
-import { type Alias, Bin, definePlugin, type Element, type GhostPad, VERSION } from '../../core/index.ts';
+import { type Alias, Bin, BUILT_IN, definePlugin, type Element, type GhostPad } from '../../core/index.ts';
 import { adviseOn } from './advice.ts';
 import { modernizeCaps } from './old-caps.ts';
 
@@ -69,8 +69,8 @@ function rewritePadName(name: string, element: Element): string | undefined {
 /** The element names, pad names and caps of older manuals, and advice on GStreamer's elements that are not here. */
 export const legacy = definePlugin({
   name: 'legacy',
-  version: VERSION,
-  license: 'MIT',
+  ...BUILT_IN,
+  tier: 'good',
   description: 'The element names, pad names and caps of GStreamer 0.10',
   elements: [Mad],
   aliases: ALIASES,

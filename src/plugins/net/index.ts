@@ -1,4 +1,4 @@
-import { definePlugin, VERSION } from '../../core/index.ts';
+import { BUILT_IN, definePlugin } from '../../core/index.ts';
 import { GioSrc, GnomeVfsSrc } from './any-uri-src.ts';
 import { GdpDepay, GdpPay } from './framing/gdp.ts';
 import { MultipartDemux, MultipartMux } from './framing/multipart.ts';
@@ -16,8 +16,8 @@ import { TcpClientSrc, TcpServerSrc } from './tcp/tcp-sources.ts';
 /** Streams over TCP, HTTP, HLS and RTMP. */
 export const net = definePlugin({
   name: 'net',
-  version: VERSION,
-  license: 'MIT',
+  ...BUILT_IN,
+  tier: 'good',
   description: 'Streams over TCP, HTTP, HLS and RTMP',
   elements: [
     HttpSrc,

@@ -1,4 +1,4 @@
-import { definePlugin, VERSION } from '../../core/index.ts';
+import { BUILT_IN, definePlugin } from '../../core/index.ts';
 import { AacParse } from './aacparse.ts';
 import { Ac3Parse } from './ac3parse.ts';
 import { Av1Parse } from './av1parse.ts';
@@ -13,8 +13,8 @@ import { Vp9Parse } from './vp9parse.ts';
 /** Cuts elementary streams into frames. */
 export const parsers = definePlugin({
   name: 'parsers',
-  version: VERSION,
-  license: 'MIT',
+  ...BUILT_IN,
+  tier: 'good',
   description: 'Cuts elementary streams into frames',
   elements: [
     AacParse,

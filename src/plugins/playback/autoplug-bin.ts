@@ -204,6 +204,7 @@ export abstract class AutoplugBin extends Bin.define({
     const element = factory.create();
     const [input] = element.sinkPads;
     if (!input?.queryCaps().canIntersect(caps)) return false;
+    this.log('info', () => `plugs ${factory.name} for ${brief(caps)}`);
     this.#adopt(element, pad);
     this.plugAfter(element, path);
     return true;

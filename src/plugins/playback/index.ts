@@ -1,4 +1,4 @@
-import { definePlugin, VERSION } from '../../core/index.ts';
+import { BUILT_IN, definePlugin } from '../../core/index.ts';
 import { DecodeBin } from './decode-bin.ts';
 import { EncodeBin } from './encode-bin.ts';
 import { ParseBin } from './parse-bin.ts';
@@ -13,8 +13,8 @@ export type { PlayBin };
 /** Finds out what streams are, and plugs elements for them. */
 export const playback = definePlugin({
   name: 'playback',
-  version: VERSION,
-  license: 'MIT',
+  ...BUILT_IN,
+  tier: 'base',
   description: 'Finds out what streams are, and plugs elements for them',
   elements: [DecodeBin, EncodeBin, ParseBin, PlayBin, PlaySink, TypeFind, UriDecodeBin],
   typeFinders,

@@ -1,4 +1,4 @@
-import { definePlugin, VERSION } from '../../core/index.ts';
+import { BUILT_IN, definePlugin } from '../../core/index.ts';
 import { frameFormats } from './frame-formats.ts';
 import { RtpJitterBuffer } from './jitter-buffer.ts';
 import { RtpBin } from './rtp-bin.ts';
@@ -9,8 +9,8 @@ import { videoFormats } from './video-formats.ts';
 /** Puts streams in RTP packets, and takes them out again. */
 export const rtp = definePlugin({
   name: 'rtp',
-  version: VERSION,
-  license: 'MIT',
+  ...BUILT_IN,
+  tier: 'good',
   description: 'Puts streams in RTP packets, and takes them out again',
   elements: [...videoFormats, ...frameFormats, ...runFormats, RtpStreamPay, RtpStreamDepay, RtpJitterBuffer, RtpBin],
 });

@@ -1,4 +1,4 @@
-import { definePlugin, VERSION } from '../../core/index.ts';
+import { BUILT_IN, definePlugin } from '../../core/index.ts';
 import { SubtitleOverlay, TextOverlay } from './cue-overlays.ts';
 import { SsaParse, SubParse } from './subparse.ts';
 import { SrtEnc, WebVttEnc } from './subtitle-encoders.ts';
@@ -8,8 +8,8 @@ import { ClockOverlay, TimeOverlay } from './time-overlays.ts';
 /** Reads, writes and draws text. */
 export const text = definePlugin({
   name: 'text',
-  version: VERSION,
-  license: 'MIT',
+  ...BUILT_IN,
+  tier: 'good',
   description: 'Reads, writes and draws text',
   elements: [ClockOverlay, SrtEnc, SsaParse, SubParse, SubtitleOverlay, TextOverlay, TimeOverlay, WebVttEnc],
   typeFinders: [{ name: 'subtitles', find: findSubtitles }],

@@ -1,4 +1,4 @@
-import { definePlugin, VERSION } from '../../core/index.ts';
+import { BUILT_IN, definePlugin } from '../../core/index.ts';
 import { ThreadBin } from './thread-bin.ts';
 
 export { serveThreadBin } from './worker-side.ts';
@@ -7,8 +7,8 @@ export { ThreadBin };
 /** Runs elements in worker threads. */
 export const threading = definePlugin({
   name: 'threads',
-  version: VERSION,
-  license: 'MIT',
+  ...BUILT_IN,
+  tier: 'good',
   description: 'Runs elements in worker threads',
   elements: [ThreadBin],
 });

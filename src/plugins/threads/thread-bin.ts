@@ -14,7 +14,8 @@ import {
   type State,
   type Transition,
 } from '../../core/index.ts';
-import { type Address, addressOf, describe, locate, realPad } from './blueprint.ts';
+import { realPad } from '../../launch/saving/topology.ts';
+import { type Address, addressOf, describe, locate } from './blueprint.ts';
 import { Channel } from './channel.ts';
 import { Receiver, Sender } from './crossing.ts';
 import { type Door, type MainSide, type WorkerSide, wallTime } from './protocol.ts';
@@ -81,7 +82,7 @@ export class ThreadBin extends Bin.define({
 
   protected override onOpen(): void {
     const twins = this.children;
-    const blueprint = describe(this, twins);
+    const blueprint = describe(this);
     const program = blueprint.plugins.find(([, url]) => url && threads.api.isProgram(url));
     if (program) {
       throw new MillraceError(
@@ -115,7 +116,7 @@ export class ThreadBin extends Bin.define({
     const built = call(
       'build',
       blueprint,
-      doors.map(({ pad, target }): Door => [pad.name, pad.direction, addressOf(realPad(target), this)]),
+      doors.map(({ pad, target }): Door => [pad.name, pad.direction, addressOf(realPad(target, this) ?? target, this)]),
     );
     built.catch(() => {});
     for (const twin of twins) twin.isStateLocked = true;

@@ -13,7 +13,9 @@ import {
   SystemClock,
   type Transition,
 } from '../../core/index.ts';
-import { addressOf, type Blueprint, locate, rebuild } from './blueprint.ts';
+import { Rebuilder } from '../../launch/saving/rebuild.ts';
+import { outerPad } from '../../launch/saving/topology.ts';
+import { addressOf, type Blueprint, locate } from './blueprint.ts';
 import { Channel } from './channel.ts';
 import { Receiver, Sender } from './crossing.ts';
 import { type MainSide, type WorkerSide, wallTime } from './protocol.ts';
@@ -94,10 +96,10 @@ export function serveThreadBin(port: ThreadPort): void {
   channel.offer<WorkerSide>('bin', {
     async build(blueprint, doors) {
       await loadPlugins(blueprint);
-      rebuild(blueprint, pipeline, registry);
+      new Rebuilder(registry).build(blueprint.outline, pipeline);
       for (const [name, direction, target] of doors) {
         const end = new (direction === 'sink' ? Receiver : Sender)(channel, name);
-        const pad = locate(target, pipeline) as Pad;
+        const pad = outerPad(locate(target, pipeline) as Pad);
         pipeline.add(end);
         linkPads(direction === 'sink' ? end.nearPad : pad, direction === 'sink' ? pad : end.nearPad);
       }

@@ -1,4 +1,4 @@
-import { definePlugin, VERSION } from '../../core/index.ts';
+import { BUILT_IN, definePlugin } from '../../core/index.ts';
 import { Alpha } from './alpha.ts';
 import { Compositor, VideoMixer } from './compositor.ts';
 import { Deinterlace } from './deinterlace.ts';
@@ -16,8 +16,8 @@ import { VideoTestSrc } from './videotestsrc.ts';
 /** Makes, converts and composes raw video. */
 export const video = definePlugin({
   name: 'video',
-  version: VERSION,
-  license: 'MIT',
+  ...BUILT_IN,
+  tier: 'base',
   description: 'Makes, converts and composes raw video',
   elements: [
     Alpha,

@@ -1,4 +1,4 @@
-import { definePlugin, VERSION } from '../../core/index.ts';
+import { BUILT_IN, definePlugin } from '../../core/index.ts';
 import { AiffParse } from './aiffparse.ts';
 import { AuParse } from './auparse.ts';
 import { Id3Demux } from './id3demux.ts';
@@ -13,8 +13,8 @@ import { Y4mEnc } from './y4menc.ts';
 /** Formats that wrap one stream in a header, such as WAV, Y4M and ID3. */
 export const wrappers = definePlugin({
   name: 'wrappers',
-  version: VERSION,
-  license: 'MIT',
+  ...BUILT_IN,
+  tier: 'good',
   description: 'Formats that wrap one stream in a header, such as WAV, Y4M and ID3',
   elements: [
     AiffParse,

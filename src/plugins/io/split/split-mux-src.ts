@@ -126,6 +126,8 @@ export class SplitMuxSrc extends Bin.define({
   klass: 'Generic/Bin/Demuxer',
   summary: 'Reads the files of a split recording as one stream',
   example: 'splitmuxsrc location=part*.mp4 ! fakesink',
+  beforeExample:
+    'videotestsrc num-buffers=20 ! x264enc key-int-max=10 ! splitmuxsink location=part%02d.mp4 max-size-time=1',
   protocols: ['splitmux'],
   pads: { video: sometimes, ...PADS },
   props: { location: prop.string({ doc: 'The files, as in parts/video*.mp4' }) },
