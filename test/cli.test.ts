@@ -1,6 +1,8 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
 import { expect, test } from 'vitest';
 import { discover } from '../src/host/node/index.ts';
-import { millrace, words } from './command.ts';
+import { CLI, millrace, words } from './command.ts';
 import { scratch } from './scratch.ts';
 
 test('-v prints caps and properties, less those that -X names', async () => {
