@@ -39,6 +39,16 @@ export const alikePictures =
     }
   };
 
+/** Each file holds every coded picture of the original, byte for byte, so no packet was lost. */
+export const wholeCopies = (original, files) => (folder) => {
+  const slices = '-map 0:v -c copy -bsf:v filter_units=pass_types=1|5 -f md5 -';
+  for (const file of words(files)) {
+    const digest = (name) =>
+      `${execFileSync('ffmpeg', words(`-nostdin -v error -i ${name} ${slices}`), { cwd: folder })}`;
+    agree(`the pictures of ${original} and ${file}`, [original, file].map(digest));
+  }
+};
+
 /** The contestants printed the same. */
 export const samePrint = (_, results) =>
   agree(

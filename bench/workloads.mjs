@@ -1,5 +1,5 @@
-import { alikeBytes, alikePictures, samePrint, sameStreams } from './checks.mjs';
-import { both, ffmpeg, ours, program } from './commands.mjs';
+import { alikeBytes, alikePictures, samePrint, sameStreams, wholeCopies } from './checks.mjs';
+import { both, ffmpeg, gstreamer, ours, program, script } from './commands.mjs';
 
 const times = (count, part) => Array.from({ length: count }, (_, n) => part(n)).join(' ');
 const picture = (width, height, format = 'I420') => `video/x-raw,format=${format},width=${width},height=${height}`;
@@ -44,6 +44,16 @@ const tenTimes = {
   contestants: { '200 s': ours(transcode('film-10x.mp4')), '20 s': ours(transcode('film.mp4')) },
   rounds: 1,
 };
+
+const CAMERAS = { count: 16, firstPort: 47100 };
+const recorder = times(
+  CAMERAS.count,
+  (n) => `udpsrc address=127.0.0.1 port=${CAMERAS.firstPort + n} buffer-size=2000000
+  caps=application/x-rtp,media=video,clock-rate=90000,encoding-name=H264
+  ! rtpjitterbuffer ! rtph264depay ! h264parse ! matroskamux ! filesink location=OUT-${n}.mkv`,
+);
+const recording = (command) =>
+  script('cameras', 'camera.mp4', '20', `${CAMERAS.firstPort}`, `${CAMERAS.count}`, ...command);
 
 /**
  * What is measured: `by` wall time, unless it says otherwise. With `least`, the best peer's figure over ours must reach
@@ -140,6 +150,26 @@ export const WORKLOADS = {
     },
     checks: [samePrint],
     least: 1.6,
+  },
+  cameras: {
+    title: 'Record 16 RTP streams of 4 Mbit/s for 20 s, by CPU time',
+    contestants: { Millrace: recording(ours(`-e ${recorder}`)), GStreamer: recording(gstreamer(`-e ${recorder}`)) },
+    checks: [
+      wholeCopies(
+        'camera.mp4',
+        times(CAMERAS.count, (n) => `ours-${n}.mkv theirs-${n}.mkv`),
+      ),
+    ],
+    by: 'cpu',
+    rounds: 1,
+    least: 1,
+  },
+  glass: {
+    title: 'From a live 720p source to a sink over RTP, 99th percentile',
+    contestants: { Millrace: program('glass') },
+    by: 'reported',
+    rounds: 3,
+    within: 0.05,
   },
   start: {
     title: 'Start: one buffer from fakesrc to fakesink',

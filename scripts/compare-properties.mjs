@@ -11,6 +11,8 @@ const DEPARTURES = new Set([
   'audiotestsrc.blocksize',
   // It gives its own name.
   'rtspsrc.user-agent',
+  'pulsesink.client-name',
+  'pulsesrc.client-name',
   // Millrace gives servers its own name.
   'souphttpsrc.user-agent',
   'souphttpclientsink.user-agent',

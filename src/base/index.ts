@@ -1,8 +1,8 @@
 // The base classes, and the parts that they are built from.
 export { Aggregator } from './aggregator/aggregator.ts';
 export type { AggregatorInput } from './aggregator/aggregator-input.ts';
-export { type AudioOutput, type AudioPeriods, AudioSink } from './audio-device/audio-sink.ts';
-export { type AudioInput, AudioSource } from './audio-device/audio-source.ts';
+export { AudioSink } from './audio-device/audio-sink.ts';
+export { AudioSource } from './audio-device/audio-source.ts';
 export { type AudioBlock, AudioFilter } from './audio-filter.ts';
 export { ChunkReader } from './chunk-reader.ts';
 export { AudioTimeline } from './codec/audio-timeline.ts';

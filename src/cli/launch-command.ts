@@ -52,6 +52,7 @@ function play(pipeline: Pipeline, flags: LaunchFlags, status: (line: string) => 
     const setState = (state: 'playing' | 'null'): void => void pipeline.setState(state).catch(() => resolve(1));
     pipeline.bus.on('eos', () => resolve(0));
     pipeline.bus.on('error', () => resolve(1));
+    pipeline.bus.on('element', ({ structure }) => structure.name === 'window-closed' && resolve(0));
     onInterrupt((code) => {
       status('Interrupted: finishing the output. Press Ctrl-C again to stop at once.');
       if (!flags.eosOnShutdown || pipeline.state !== 'playing' || !pipeline.requestEnd())

@@ -109,6 +109,16 @@ program
   .argument('<input...>', 'files or URIs')
   .action((inputs: string[]) => exitWith(async () => (await import('./discover-command.ts')).runTypefind(inputs)));
 
+program
+  .command('devices')
+  .description('List the cameras, microphones and speakers, each with the element that opens it')
+  .argument('[class...]', 'such as Video/Source or Audio')
+  .option('-f, --follow', 'keep running, and show each device that comes or goes')
+  .option('--json', 'print one line of JSON for each')
+  .action((klasses: string[], flags: { follow?: boolean; json?: boolean }) =>
+    exitWith(async () => (await import('./devices-command.ts')).runDevices(klasses, flags)),
+  );
+
 addToolCommands(program);
 addGstFlags(program);
 program.parse();

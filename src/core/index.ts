@@ -79,6 +79,8 @@ export { deferPlugin, type Manifest, manifestOf } from './registry/manifest.ts';
 export {
   type Alias,
   type DeferredElement,
+  type DeviceFacts,
+  type DeviceProvider,
   definePlugin,
   type ElementsOf,
   type Plugin,

@@ -121,7 +121,7 @@ test.each([
   ['identity drop-probability=2', /range is 0 to 1/],
   ['tee pull-mode=single', /pull-mode of tee0 is not built/],
   ['nvvidconv', /use videoconvertscale/],
-  ['autovideosink', /autovideosink is not built/],
+  ['waylandsink', /use autovideosink/],
   ['fakesrc ! tee name=split splt. ! fakesink', /did you mean split\?/],
   ['fakesrc ! ! fakesink', /no element after it/],
   ['fakesrc ! a/b', /must be followed by a link/],

@@ -9,6 +9,7 @@ export {
   toWaveMask,
   usualChannelMask,
 } from './audio/channels.ts';
+export type { AudioInput, AudioOutput, AudioPeriods } from './audio/device-streams.ts';
 export {
   AUDIO_FORMATS,
   type AudioFormat,

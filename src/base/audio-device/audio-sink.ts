@@ -11,6 +11,7 @@ import {
   SECOND,
   type Transition,
 } from '../../core/index.ts';
+import type { AudioOutput, AudioPeriods } from '../../media/audio/device-streams.ts';
 import { AudioInfo, packSamples } from '../../media/index.ts';
 import { Sink } from '../sink/sink.ts';
 import { Aligner } from './aligner.ts';
@@ -19,23 +20,6 @@ import { RingBuffer } from './ring-buffer.ts';
 
 /** How much longer than its sound lasts a device has to play out at the end, in milliseconds. */
 const DRAIN_PATIENCE = 500;
-
-/** How much a device is asked to hold, and in what pieces. In frames. */
-export interface AudioPeriods {
-  bufferFrames: number;
-  periodFrames: number;
-}
-
-/** An open device. No call may wait, and each may throw. */
-export interface AudioOutput {
-  /** Takes as many whole frames as it has room for, and plays them as soon as it can. Gives how many bytes that was. */
-  write(bytes: Uint8Array): number;
-  /** How many frames have been written and not yet heard. */
-  readonly delay: number;
-  /** Drops what has not been heard, and is then ready for more. */
-  flush(): MaybePromise<void>;
-  close(): MaybePromise<void>;
-}
 
 /** The properties that the sinks and the sources of sound share. */
 export const AUDIO_DEVICE_PROPS = {

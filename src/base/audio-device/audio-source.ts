@@ -10,24 +10,14 @@ import {
   SystemClock,
   type Transition,
 } from '../../core/index.ts';
+import type { AudioInput, AudioPeriods } from '../../media/audio/device-streams.ts';
 import { AudioInfo } from '../../media/index.ts';
 import { type Created, Source } from '../source.ts';
-import { AUDIO_DEVICE_PROPS, type AudioPeriods, periodsOf } from './audio-sink.ts';
+import { AUDIO_DEVICE_PROPS, periodsOf } from './audio-sink.ts';
 import { DeviceClock } from './device-clock.ts';
 
 /** How far the count of samples may be from the clock before it starts again from the clock. */
 const MOST_DRIFT = 60 * MILLISECOND;
-
-/** An open device that records. No call may wait, and each may throw. */
-export interface AudioInput {
-  /** How many frames have been recorded and not yet read. */
-  readonly available: number;
-  /** Fills `target`, which is no more than is available. */
-  read(target: Uint8Array): void;
-  /** Drops what has been recorded. */
-  flush(): void;
-  close(): MaybePromise<void>;
-}
 
 /** The base of sources that record sound from a device. It owns the pace, the timestamps and the clock. */
 export abstract class AudioSource extends Source.define({

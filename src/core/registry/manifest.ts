@@ -4,7 +4,16 @@ import { CORE_LOG } from '../tracing/log.ts';
 import type { DeferredElement, Plugin } from './plugin.ts';
 
 /** The parts of a plugin that are code, and so are missing from its manifest. */
-const HOOKS = ['typeFinders', 'tracers', 'resolveName', 'adviseOn', 'rewriteCaps', 'rewritePadName', 'wrap'] as const;
+const HOOKS = [
+  'typeFinders',
+  'tracers',
+  'deviceProviders',
+  'resolveName',
+  'adviseOn',
+  'rewriteCaps',
+  'rewritePadName',
+  'wrap',
+] as const;
 
 /** What the registry needs to know of a plugin before loading it, as plain data. */
 export interface Manifest extends Omit<Plugin, 'elements' | 'deferred' | 'aliases' | (typeof HOOKS)[number]> {

@@ -22,6 +22,27 @@ export interface TypeFinder {
   find(head: Uint8Array, isWhole: boolean): TypeGuess | undefined;
 }
 
+/** A camera, a sound card or the like, with the element and the properties that open it. */
+export interface DeviceFacts {
+  /** The name to show to people. */
+  name: string;
+  /** Such as `Video/Source` or `Audio/Sink`. */
+  klass: string;
+  element: string;
+  props: Readonly<Record<string, string>>;
+  /** Its formats, if they can be learnt without disturbing it. */
+  caps?: Caps | undefined;
+}
+
+/** Finds the devices of one system. */
+export interface DeviceProvider {
+  name: string;
+  /** The classes of the devices that it may find. */
+  klasses: readonly string[];
+  /** Rejects if the system cannot be asked. */
+  list(): Promise<DeviceFacts[]>;
+}
+
 /** A second name for an element, as older descriptions have it. */
 export interface Alias {
   element: string;
@@ -60,6 +81,7 @@ export interface Plugin<E extends readonly ElementClass[] = readonly ElementClas
   deferred?: readonly DeferredElement[];
   typeFinders?: readonly TypeFinder[];
   tracers?: Readonly<Record<string, TracerClass>>;
+  deviceProviders?: readonly DeviceProvider[];
   aliases?: Readonly<Record<string, string | Alias>>;
   /** Gives the element that a name stands for, where a rule serves better than a table. */
   resolveName?(name: string): string | undefined;

@@ -1,8 +1,10 @@
 // The build swaps this module for the manifests of these plugins, so that each is loaded only when it is used.
 import { app } from '../../plugins/app/index.ts';
 import { audio } from '../../plugins/audio/index.ts';
+import { autodetect } from '../../plugins/autodetect/index.ts';
 import { codecs } from '../../plugins/codecs/index.ts';
 import { containers } from '../../plugins/containers/index.ts';
+import { devices } from '../../plugins/devices/index.ts';
 import { filters } from '../../plugins/filters/index.ts';
 import { flow } from '../../plugins/flow/index.ts';
 import { io } from '../../plugins/io/index.ts';
@@ -37,6 +39,8 @@ export const builtIns = [
   rtsp,
   udp,
   net,
+  devices,
+  autodetect,
   threading,
   tracers,
   legacy,

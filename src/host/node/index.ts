@@ -8,9 +8,6 @@ export {
   type AggregatorInput,
   type AudioBlock,
   AudioFilter,
-  type AudioInput,
-  type AudioOutput,
-  type AudioPeriods,
   AudioSink,
   AudioSource,
   type ByteInput,
@@ -50,6 +47,8 @@ export {
   type Declaration,
   type Declared,
   type Defined,
+  type DeviceFacts,
+  type DeviceProvider,
   type DownstreamEvent,
   debugging,
   definePlugin,
@@ -121,8 +120,16 @@ export {
 export { launch } from '../../launch/index.ts';
 export { toDot } from '../../launch/saving/dot.ts';
 export { launchLineOf, loadPipeline, savePipeline } from '../../launch/saving/index.ts';
-export { AudioInfo, type Plane, VideoInfo } from '../../media/index.ts';
+export {
+  AudioInfo,
+  type AudioInput,
+  type AudioOutput,
+  type AudioPeriods,
+  type Plane,
+  VideoInfo,
+} from '../../media/index.ts';
 export { AppSink, AppSrc } from '../../plugins/app/index.ts';
+export type { VideoOverlay } from '../../plugins/devices/window-sink.ts';
 export { type Branch, Tee } from '../../plugins/flow/index.ts';
 export { ThreadBin } from '../../plugins/threads/index.ts';
 export { type ElementProfile, Profiler } from '../../plugins/tracers/profiler.ts';
@@ -136,6 +143,7 @@ export { Analyser, type Section, type TraceEvent } from '../../recipes/analysis/
 export { reportToHtml } from '../../recipes/analysis/html.ts';
 export { analyze } from '../../recipes/analysis/index.ts';
 export { type ConvertOptions, convert } from '../../recipes/convert.ts';
+export { type Device, type DeviceFilter, DeviceMonitor, findDevices } from '../../recipes/devices.ts';
 export { type DiscoveredStream, type Discovery, discover } from '../../recipes/discover.ts';
 export { Player, type PlayerOptions, type PlayerState, type Track } from '../../recipes/player.ts';
 export { type ElementTypes, make, type PropsOf } from './make.ts';

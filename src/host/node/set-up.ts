@@ -6,6 +6,7 @@ import { parseElement } from '../../launch/index.ts';
 import { builtIns } from './built-ins.ts';
 import { provideCodedBackends } from './coded-backends.ts';
 import { setUpLog, setUpTracers } from './debug-settings.ts';
+import { provideDeviceBackends } from './device-backends.ts';
 import { provideEffectBackends } from './effect-backends.ts';
 import { addFoundPlugins } from './plugins/index.ts';
 import { provideRawBackends } from './raw-backends.ts';
@@ -36,6 +37,7 @@ function provideBackends(): void {
   provideCodedBackends();
   provideRawBackends();
   provideEffectBackends();
+  provideDeviceBackends();
   scratchFiles.provide(async () => (await import('../../backends/spool.ts')).diskFiles);
   threads.provide(async () => (await import('../../backends/node-threads.ts')).nodeThreads);
 }

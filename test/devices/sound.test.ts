@@ -1,0 +1,145 @@
+import { readFileSync, writeFileSync } from 'node:fs';
+import { afterEach, beforeAll, describe, expect, test, vi } from 'vitest';
+import { DeviceMonitor, findDevices, launch, SECOND } from '../../src/host/node/index.ts';
+import { bytesOf, numbersOf, samplesOf } from '../../src/testing/playback.fixture.ts';
+import { eventually, folder, run, startPulse } from './servers.ts';
+
+const STEREO = 'audio/x-raw,format=S16LE,rate=44100,channels=2';
+const TONE = `audiotestsrc num-buffers=20 wave=square volume=0.5 ! ${STEREO}`;
+const played = () => readFileSync(`${folder}/played.raw`);
+afterEach(() => vi.unstubAllEnvs());
+
+describe('ALSA', () => {
+  test.each(['S16LE', 'S24LE', 'S24_32LE', 'F32LE', 'U8'])('every sample of %s reaches the device', async (format) => {
+    const sound = `audiotestsrc num-buffers=20 ! audioconvert dithering=none ! audio/x-raw,format=${format}`;
+    await launch(`${sound} ! alsasink device=card sync=false`).run();
+    expect(played().equals(bytesOf(await samplesOf(sound)))).toBe(true);
+  });
+
+  test('5.1 has its rear pair before the centre', async () => {
+    const pipeline = launch`appsrc name=in caps=${'audio/x-raw,format=U8,layout=interleaved,rate=8000,channels=6,channel-mask=(bitmask)0x3f'} ! alsasink device=card`;
+    const done = pipeline.run();
+    await pipeline.child('in').push(Uint8Array.of(1, 2, 3, 4, 5, 6));
+    pipeline.child('in').end();
+    await done;
+    expect([...played()]).toEqual([1, 2, 5, 6, 3, 4]);
+  });
+
+  test('alsasrc gives what the device heard, with rising times', async () => {
+    const spoken = bytesOf(await samplesOf(TONE));
+    writeFileSync(`${folder}/spoken.raw`, spoken);
+    const samples = await samplesOf(`alsasrc device=microphone num-buffers=10 ! ${STEREO}`);
+    expect(bytesOf(samples)).toEqual(spoken.subarray(0, 10 * 441 * 4));
+    expect(samples[9].buffer.pts).toBeGreaterThan(samples[0].buffer.pts);
+  });
+
+  test('a missing device is named', async () => {
+    await expect(launch(`${TONE} ! alsasink device=attic`).run()).rejects.toMatchObject({
+      code: 'not-found',
+      message: expect.stringContaining('"attic"'),
+    });
+  });
+});
+
+describe('PulseAudio', () => {
+  let server: string;
+  beforeAll(async () => {
+    server = (await startPulse()).address;
+  });
+
+  /** The samples of the left channel that sound at the speaker while some work is done. */
+  async function overhear(work) {
+    await using listener = launch`pulsesrc server=${server} device=speaker.monitor ! audio/x-raw,format=S16LE,rate=44100,channels=2 ! appsink name=end sync=false`;
+    const samples = [];
+    await listener.play();
+    void (async () => {
+      for await (const sample of listener.child('end')) samples.push(sample);
+    })();
+    await eventually(() => expect(samples.length).toBeGreaterThan(0));
+    await work();
+    const count = samples.length;
+    await eventually(() => expect(samples.length).toBeGreaterThan(count + 20));
+    return numbersOf(samples, Int16Array).filter((sample, i) => i % 2 === 0 && sample !== 0);
+  }
+
+  test('every sample is heard, at the volume of the mixer', async () => {
+    const heard = await overhear(() => launch(`${TONE} ! pulsesink server=${server} volume=0.5`).run());
+    expect(heard.length).toBe(20 * 1024);
+    expect(Math.max(...heard) / 32768).toBeCloseTo(0.25, 2);
+  });
+
+  test('a pause loses no sound, and the card is the clock', async () => {
+    const heard = await overhear(async () => {
+      await using pipeline = launch(`${TONE.replace('20', '60')} ! pulsesink name=card server=${server}`);
+      await pipeline.play();
+      expect(pipeline.clock).toBe(pipeline.child('card').provideClock());
+      await eventually(async () => expect(await pipeline.position()).toBeGreaterThan(0.4 * SECOND));
+      await pipeline.pause();
+      await pipeline.run();
+    });
+    expect(Math.abs(heard.length - 60 * 1024)).toBeLessThan(0.1 * 44100);
+  });
+
+  test('mixers see its name and its facts', async () => {
+    await using pipeline = launch`audiotestsrc ! pulsesink name=card server=${server} client-name=Radio stream-properties=${'p,media.role=music'} mute=true`;
+    await pipeline.play();
+    expect(pipeline.child('card').props).toMatchObject({ currentDevice: 'speaker', deviceName: 'Speaker' });
+    await eventually(() =>
+      expect(run('pactl', '-s', server, 'list', 'sink-inputs')).toMatch(/Mute: yes.*"music".*"Radio"/s),
+    );
+  });
+
+  test('a missing device, a missing server and one that goes are named', async () => {
+    await expect(launch(`${TONE} ! pulsesink server=${server} device=attic`).run()).rejects.toThrow(
+      /"attic": there is no such/,
+    );
+    await expect(launch('pulsesrc ! fakesink').run()).rejects.toThrow(/server at unix:.*none: connection refused/);
+    const other = await startPulse();
+    const pipeline = launch`audiotestsrc ! pulsesink server=${other.address}`;
+    await pipeline.play();
+    const failure = expect(pipeline.run()).rejects.toThrow(/"speaker"/);
+    await other.stop();
+    await failure;
+  });
+
+  test('the automatic elements pick it', async () => {
+    vi.stubEnv('PULSE_SERVER', server);
+    await using pipeline = launch('autoaudiosrc name=from ! osssink name=to device=/dev/dsp');
+    await pipeline.play();
+    expect(['from', 'to'].map((name) => pipeline.child(name).children[0].definition.name)).toEqual([
+      'pulsesrc',
+      'pulsesink',
+    ]);
+  });
+
+  test('a monitor tells of devices that come and go', async () => {
+    vi.stubEnv('PULSE_SERVER', server);
+    expect((await findDevices({ klasses: ['Audio/Sink'] })).map(({ description }) => description)).toEqual([
+      'pulsesink device=speaker',
+      'alsasink device=card',
+    ]);
+    using monitor = new DeviceMonitor({ klasses: ['Audio/Sink'] });
+    const next = (change) => new Promise((resolve) => monitor.once(change, resolve));
+    await monitor.start();
+    const number = run('pactl', 'load-module', 'module-null-sink', 'sink_name=headset').trim();
+    const device = await next('added');
+    expect(device.createElement().props.device).toBe('headset');
+    run('pactl', 'unload-module', number);
+    expect(await next('removed')).toBe(device);
+  });
+});
+
+test('sdlaudiosink plays every sample', async () => {
+  vi.stubEnv('SDL_AUDIODRIVER', 'disk');
+  vi.stubEnv('SDL_DISKAUDIOFILE', `${folder}/played.raw`);
+  await launch(`${TONE} ! sdlaudiosink sync=false`).run();
+  expect(new Int16Array(Uint8Array.from(played()).buffer).filter(Boolean).length).toBe(2 * 20 * 1024);
+});
+
+test('with no sound card, autoaudiosink warns once and keeps time', async () => {
+  const [pipeline, warnings] = [launch(`${TONE} ! autoaudiosink name=auto`), []];
+  pipeline.bus.on('warning', ({ error }) => warnings.push(error.describe()));
+  pipeline.bus.on('eos', () => warnings.push(pipeline.runningTime >= (20 * 1024 * SECOND) / 44100 - 1));
+  await pipeline.run();
+  expect(warnings).toEqual([expect.stringMatching(/no sound card.*pulsesink: .*alsasink: .*sdlaudiosink: /s), true]);
+});
