@@ -51,6 +51,12 @@ module.exports = {
       { path: 'node-av' },
     ),
     rule(
+      'koffi-in-backends',
+      'Only a back end touches koffi.',
+      { pathNot: '^src/backends/native/' },
+      { path: 'koffi' },
+    ),
+    rule(
       'portable-layers',
       'These layers must run in a browser.',
       {

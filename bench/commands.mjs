@@ -12,7 +12,7 @@ export const ours = (line) => [process.execPath, path('../dist/cli.cjs'), 'launc
 export const gstreamer = (line) => ['gst-launch-1.0', '-q', ...argumentsOf(line, 'theirs')];
 export const ffmpeg = (line) => ['ffmpeg', '-nostdin', '-v', 'error', '-y', ...argumentsOf(line, 'ffmpeg')];
 export const program = (name, ...args) => [process.execPath, path(`programs/${name}.mjs`), ...args];
-export const script = (name, ...args) => ['sh', path(`programs/${name}.sh`), ...args];
+export const script = (name, ...args) => ['bash', path(`programs/${name}.sh`), ...args];
 
 /** The same line for Millrace and for GStreamer. */
 export const both = (line) => ({ Millrace: ours(line), GStreamer: gstreamer(line) });

@@ -14,6 +14,8 @@ const RECIPES = {
   'ten-minutes.mp4': '-stream_loop 9 -i minute.mp4 -c copy',
   'silent.mp4': '-stream_loop 6 -i minute.mp4 -an -c copy',
   'camera.mp4': `-f lavfi -i testsrc2=s=1280x720:r=30:d=20,noise=alls=8:allf=t ${H264} -tune zerolatency -b:v 4M -maxrate 4M -bufsize 2M -g 60`,
+  // Each second starts with a beep, and with a flash in the corner.
+  'flashes.mp4': `-f lavfi -i testsrc2=s=1920x1080:r=30:d=30,noise=alls=4:allf=t,drawbox=0:0:64:64:black:fill,drawbox=0:0:64:64:white:fill:enable='lt(mod(n,30),3)' -f lavfi -i aevalsrc='cos(2000*PI*t)*lt(mod(t,1),0.1)/2':s=48000:d=30 -ac 2 ${H264} -b:v 8M -g 60 -c:a aac`,
   'half-hour.wav': '-f lavfi -i sine=f=997:r=44100:d=1800 -ac 2',
 };
 

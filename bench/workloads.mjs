@@ -55,6 +55,9 @@ const recorder = times(
 const recording = (command) =>
   script('cameras', 'camera.mp4', '20', `${CAMERAS.firstPort}`, `${CAMERAS.count}`, ...command);
 
+const onDesktop = (command) => script('desktop', 'flashes.mp4', ...command);
+const PLAYBIN = 'playbin uri=URI video-sink=ximagesink audio-sink=pulsesink';
+
 /**
  * What is measured: `by` wall time, unless it says otherwise. With `least`, the best peer's figure over ours must reach
  * that. With `most`, the first figure over the second must stay under it. With `within`, their difference must.
@@ -170,6 +173,27 @@ export const WORKLOADS = {
     by: 'reported',
     rounds: 3,
     within: 0.05,
+  },
+  playback: {
+    title: 'Play 30 s of 1080p30 to Xvfb and PulseAudio, by CPU time',
+    contestants: { Millrace: onDesktop(ours(PLAYBIN)), GStreamer: onDesktop(gstreamer(PLAYBIN)) },
+    by: 'cpu',
+    rounds: 1,
+    least: 1,
+  },
+  'playback-drops': {
+    title: 'The length of the pictures dropped from those 30 s',
+    contestants: { Millrace: onDesktop(program('drops', 'URI')) },
+    by: 'reported',
+    rounds: 1,
+    within: 0.3,
+  },
+  'playback-offset': {
+    title: 'The median distance between sound and picture in them',
+    contestants: { Millrace: onDesktop(program('offset', ...ours(PLAYBIN))) },
+    by: 'reported',
+    rounds: 1,
+    within: 0.02,
   },
   start: {
     title: 'Start: one buffer from fakesrc to fakesink',

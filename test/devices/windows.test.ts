@@ -16,10 +16,14 @@ const nameOf = ([blue, green, red]) =>
     4 * (red > 128) + 2 * (green > 128) + (blue > 128)
   ];
 
-/** The colours at some places on a display, as FFmpeg sees them. */
-function coloursAt(places, display = process.env.DISPLAY) {
-  const options = `-v error -f x11grab -draw_mouse 0 -i ${display} -frames:v 1 -pix_fmt bgr0 -f rawvideo -`;
-  const screen = execFileSync('ffmpeg', options.split(' '), { maxBuffer: 1 << 24 });
+/** The colours at some places on the display, as FFmpeg sees them. */
+function coloursAt(places) {
+  const options = `-v error -f x11grab -draw_mouse 0 -i ${process.env.DISPLAY} -frames:v 1 -pix_fmt bgr0 -f rawvideo -`;
+  const screen = execFileSync('ffmpeg', options.split(' '), {
+    maxBuffer: 1 << 24,
+    timeout: 10_000,
+    killSignal: 'SIGKILL',
+  });
   return places.map(([x, y]) => nameOf(screen.subarray(4 * (640 * y + x)))).join(' ');
 }
 
@@ -150,18 +154,11 @@ test('pictures go through the socket where memory cannot be shared, and a displa
     `videotestsrc pattern=red ! video/x-raw,width=1280,height=960 ! ximagesink display=${display.name}`,
   );
   const failure = expect(pipeline.run()).rejects.toThrow(`the X display "${display.name}" has gone`);
-  await eventually(() =>
-    expect(
-      coloursAt(
-        [
-          [0, 0],
-          [639, 479],
-        ],
-        display.name,
-      ),
-    ).toBe('red red'),
-  );
-  expect(nameOf((await samplesOf(`ximagesrc num-buffers=1 display-name=${display.name}`))[0].data)).toBe('red');
+  // FFmpeg cannot capture from such a server.
+  await eventually(async () => {
+    const [{ data }] = await samplesOf(`ximagesrc num-buffers=1 display-name=${display.name}`);
+    expect([nameOf(data), nameOf(data.subarray(-4))]).toEqual(['red', 'red']);
+  });
   await display.stop();
   await failure;
 });

@@ -1,4 +1,4 @@
-import { type Alias, definePlugin, VERSION } from '../../core/index.ts';
+import { type Alias, BUILT_IN, definePlugin } from '../../core/index.ts';
 import { AutoAudioSink, AutoAudioSrc, AutoVideoSink, AutoVideoSrc } from './auto-elements.ts';
 import { FpsDisplaySink } from './fps-display-sink.ts';
 
@@ -11,8 +11,8 @@ const standIn = (element: string, ...dropped: string[]): Alias => ({
 /** Elements that pick a device, and one that measures a sink. */
 export const autodetect = definePlugin({
   name: 'autodetect',
-  version: VERSION,
-  license: 'MIT',
+  ...BUILT_IN,
+  tier: 'good',
   description: 'Picks the devices that this machine has',
   elements: [AutoVideoSink, AutoAudioSink, AutoVideoSrc, AutoAudioSrc, FpsDisplaySink],
   aliases: {

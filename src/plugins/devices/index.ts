@@ -1,4 +1,4 @@
-import { definePlugin, VERSION } from '../../core/index.ts';
+import { BUILT_IN, definePlugin } from '../../core/index.ts';
 import { AlsaSink, AlsaSrc } from './alsa.ts';
 import { CdParanoiaSrc } from './cd-src.ts';
 import { PageSink } from './page-sink.ts';
@@ -12,8 +12,8 @@ import { XImageSrc } from './x-image-src.ts';
 /** Sound cards, windows, screens, cameras and CD drives. */
 export const devices = definePlugin({
   name: 'devices',
-  version: VERSION,
-  license: 'MIT',
+  ...BUILT_IN,
+  tier: 'good',
   description: 'Sound cards, windows, screens, cameras and CD drives',
   elements: [
     AlsaSink,

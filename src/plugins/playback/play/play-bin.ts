@@ -20,19 +20,13 @@ import { NETWORK_PROPS } from '../uri-decode-bin.ts';
 import { Item } from './item.ts';
 import { PlaySink } from './play-sink.ts';
 import { PLAY_PROPS } from './settings.ts';
+import { CHOICE_PROPS, CHOICE_SIGNALS, StreamChoice, TYPES } from './stream-choice.ts';
 import { Switchboard } from './switchboard.ts';
 
 /** How long before the end of one URI the next is asked for, so that it has time to open. */
 const NOTICE = 2 * SECOND;
 /** How much coded data is held of each stream, so that a file whose streams lie far apart plays evenly. */
 const READ_AHEAD = 2 * SECOND;
-const TYPES = { video: 'Video', audio: 'Audio', text: 'Text' } as const;
-
-const current = (what: string) =>
-  prop.int({ min: -1, default: -1, doc: `Which ${what} stream plays, from 0; -1 is the first` });
-const count = (what: string) =>
-  prop.int({ min: 0, default: 0, readonly: true, doc: `How many ${what} streams there are` });
-const changed = (what: string) => signal<() => void>(`The ${what} streams are others than before`);
 
 /** Plays whatever is at a URI, and then with no gap whatever `uri` has been set to since. */
 export class PlayBin extends Pipeline.define({
@@ -47,12 +41,7 @@ export class PlayBin extends Pipeline.define({
     currentUri: prop.string({ readonly: true, doc: 'What is playing' }),
     currentSuburi: prop.string({ readonly: true, doc: 'The subtitle file that is playing' }),
     source: prop.object<Element>({ doc: 'The source of what is playing' }),
-    currentVideo: current('video'),
-    currentAudio: current('audio'),
-    currentText: current('subtitle'),
-    nVideo: count('video'),
-    nAudio: count('audio'),
-    nText: count('subtitle'),
+    ...CHOICE_PROPS,
     ...NETWORK_PROPS,
     connectionSpeed: prop.uint64({
       default: 0,
@@ -67,9 +56,7 @@ export class PlayBin extends Pipeline.define({
     ),
     'source-setup': signal<(source: Element) => void>('A source has been made, and can be given properties'),
     'element-setup': signal<(element: Element) => void>('An element has been made, and can be given properties'),
-    'video-changed': changed('video'),
-    'audio-changed': changed('audio'),
-    'text-changed': changed('subtitle'),
+    ...CHOICE_SIGNALS,
   },
   unbuilt: [
     'audio-stream-combiner',
@@ -88,8 +75,7 @@ export class PlayBin extends Pipeline.define({
   #items: Item[] = [];
   #isUriNew = false;
   #isEnding = false;
-  /** The types that a program's choice of streams left out. */
-  #unwanted = new Set<StreamType>();
+  readonly #choice = new StreamChoice(this, (key, index) => this.report(key, index));
   #latestSeek: SeekEvent | undefined = undefined;
   #switching: Promise<void> = Promise.resolve();
 
@@ -103,8 +89,7 @@ export class PlayBin extends Pipeline.define({
     this.compute('currentUri', () => this.#items[0]?.uri);
     this.compute('currentSuburi', () => this.#items[0]?.suburi);
     this.compute('source', () => this.#items[0]?.decoder.get('source'));
-    for (const [type, word] of Object.entries(TYPES))
-      this.compute(`n${word}`, () => this.#items[0]?.inputsOf(type as StreamType).length ?? 0);
+    for (const [type, word] of TYPES) this.compute(`n${word}`, () => this.#items[0]?.inputsOf(type).length ?? 0);
   }
 
   /** The streams of what is playing: pictures, then sound, then subtitles. */
@@ -120,21 +105,7 @@ export class PlayBin extends Pipeline.define({
 
   /** Plays the streams that have these ids, one of each type at most, and no others. Resolves when the sinks have them. */
   async selectStreams(ids: readonly string[]): Promise<void> {
-    const { streams } = this;
-    const unknown = ids.find((id) => !streams.some((stream) => stream.id === id));
-    if (unknown)
-      throw new MillraceError('invalid-value', `${this} has no stream ${unknown}`, {
-        hint: 'take the ids from its streams',
-      });
-    if (!streams.some(({ id, type }) => type !== 'text' && ids.includes(id)))
-      throw new MillraceError('invalid-value', 'a choice of streams needs pictures or sound');
-    for (const [type, word] of Object.entries(TYPES) as [StreamType, string][]) {
-      const own = streams.filter((stream) => stream.type === type);
-      const index = own.findIndex(({ id }) => ids.includes(id));
-      if (index < 0 && own.length > 0) this.#unwanted.add(type);
-      else this.#unwanted.delete(type);
-      if (index >= 0) this.report(`current${word}`, index);
-    }
+    this.#choice.pick(this.streams, ids);
     await this.#switchStreams();
   }
 
@@ -187,9 +158,7 @@ export class PlayBin extends Pipeline.define({
     if (key in PLAY_PROPS) this.#sink.set(key, this.get(key));
     if (key === 'uri') this.#isUriNew = true;
     if (key === 'uri' && this.#active?.isFinishing) this.#openNext();
-    const type = Object.entries(TYPES).find(([, word]) => key === `current${word}`)?.[0];
-    if (type) this.#unwanted.delete(type as StreamType);
-    if (type || key === 'flags') this.inBackground(this.#switchStreams());
+    if (this.#choice.heed(key)) this.inBackground(this.#switchStreams());
   }
 
   protected override onMessage(message: Message): void {
@@ -300,12 +269,7 @@ export class PlayBin extends Pipeline.define({
 
   /** Selects the streams that the properties ask for. Gives whether that changed anything. */
   #choose(item: Item): boolean {
-    const changes = (Object.entries(TYPES) as [StreamType, string][]).flatMap(([type, word]) => {
-      const inputs = item.inputsOf(type);
-      const isWanted = this.props.flags.includes(type) && !this.#unwanted.has(type);
-      const pad = isWanted ? (inputs[this.get(`current${word}`) as number] ?? inputs[0]) : undefined;
-      return pad === item.group.selected.get(type) ? [] : [{ type, pad }];
-    });
+    const changes = this.#choice.changesFor(item);
     if (item === this.#active) this.inBackground(this.#connect(changes.flatMap(({ type, pad }) => (pad ? type : []))));
     for (const { type, pad } of changes) this.#switchboard.select(item.group, type, pad);
     return changes.length > 0;
@@ -347,11 +311,8 @@ export class PlayBin extends Pipeline.define({
   }
 
   #listStreams(item: Item): void {
-    for (const [type, word] of Object.entries(TYPES) as [StreamType, string][]) {
-      const index = item.inputsOf(type).indexOf(item.group.selected.get(type) as never);
-      if (index >= 0) this.report(`current${word}`, index);
-      this.emit(`${type}-changed`);
-    }
+    this.#choice.follow(item);
+    for (const [type] of TYPES) this.emit(`${type}-changed`);
     this.post({ type: 'stream-collection', streams: item.streams });
     this.post({ type: 'streams-selected', streams: this.selectedStreams });
   }
