@@ -70,12 +70,17 @@ export function videoFormatOf(pixelFormat: number): VideoFormat | undefined {
   return (Object.keys(PIXEL_FORMATS) as VideoFormat[]).find((format) => PIXEL_FORMATS[format] === name);
 }
 
+/** Holds the views of one picture's memory once they are made, for the frames that share it. */
+export interface ViewCache {
+  views?: Uint8Array[] | null;
+}
+
 /** A picture in an FFmpeg frame, which is freed with the last holder. */
 class FrameMemory extends PictureMemory {
   readonly frame: NativeFrame;
 
-  constructor(frame: NativeFrame, info: VideoInfo) {
-    super(planesOf(frame, info), info.layout);
+  constructor(frame: NativeFrame, info: VideoInfo, cache: ViewCache | undefined) {
+    super(planesOf(frame, info, cache), info.layout);
     this.frame = frame;
   }
 
@@ -92,16 +97,15 @@ class FrameMemory extends PictureMemory {
  * Views of a frame's planes, in the order of the format in `info`. Each is made on first use: V8 counts a view as memory
  * of its own until it is collected, and would run a full collection every few pictures that only pass through.
  */
-export function planesOf(frame: NativeFrame, { format, layout }: VideoInfo): Plane[] {
+export function planesOf(frame: NativeFrame, { format, layout }: VideoInfo, cache: ViewCache = {}): Plane[] {
   const { linesize } = frame;
-  let views: Uint8Array[] | null | undefined;
   return layout.planes.map(({ width, height }, i) => {
     const plane = format.name === 'YV12' && i > 0 ? 3 - i : i;
     return {
       get data(): Uint8Array {
-        views ??= frame.data;
-        if (!views) throw new MillraceError('failed', 'a picture was used after its release');
-        return views[plane];
+        cache.views ??= frame.data;
+        if (!cache.views) throw new MillraceError('failed', 'a picture was used after its release');
+        return cache.views[plane];
       },
       stride: linesize[plane],
       width,
@@ -111,8 +115,8 @@ export function planesOf(frame: NativeFrame, { format, layout }: VideoInfo): Pla
 }
 
 /** Takes over a frame, and shows its picture with no copy. */
-export const bufferOfFrame = (frame: NativeFrame, info: VideoInfo): MediaBuffer =>
-  new MediaBuffer(new FrameMemory(frame, info));
+export const bufferOfFrame = (frame: NativeFrame, info: VideoInfo, cache?: ViewCache): MediaBuffer =>
+  new MediaBuffer(new FrameMemory(frame, info, cache));
 
 /** Says on a frame what its picture is, by `info`. */
 export function describeFrame(frame: NativeFrame, info: VideoInfo): void {

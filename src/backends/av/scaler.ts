@@ -2,7 +2,7 @@ import { after, type MaybePromise, type MediaBuffer } from '../../core/index.ts'
 import { copyPlanes, PictureMemory, type Plane, VideoInfo } from '../../media/index.ts';
 import type { Scaler, ScalerSettings, ScalerSide } from '../scaler.ts';
 import { av, check, type NativeFrame } from './library.ts';
-import { bufferOfFrame, describeFrame, frameOfBuffer, planesOf } from './pictures.ts';
+import { bufferOfFrame, describeFrame, frameOfBuffer, planesOf, type ViewCache } from './pictures.ts';
 
 /** With fewer pixels than this, in and out together, a trip through the thread pool costs more than it frees. */
 const OFF_THREAD_PIXELS = 1_000_000;
@@ -33,6 +33,8 @@ class FrameScaler implements Scaler {
   readonly #isLarge: boolean;
   /** A frame here is free when nothing else refers to its picture, neither a buffer nor an encoder. */
   readonly #pool: NativeFrame[] = [];
+  /** New views for each picture would cost a full collection every few pictures. */
+  readonly #views = new WeakMap<NativeFrame, ViewCache>();
   /** Where a picture that FFmpeg does not hold is put first. */
   #staging: { frame: NativeFrame; planes: Plane[] } | undefined;
 
@@ -82,6 +84,7 @@ class FrameScaler implements Scaler {
     if (this.#pool.length >= POOLED_FRAMES) this.#pool.shift()?.free();
     const frame = allocate(this.#settings.output);
     this.#pool.push(frame);
+    this.#views.set(frame, {});
     return frame;
   }
 
@@ -92,7 +95,7 @@ class FrameScaler implements Scaler {
     const frame = new av.Frame();
     frame.alloc();
     check(frame.ref(target), 'failed', 'cannot share a picture');
-    return bufferOfFrame(frame, output.info);
+    return bufferOfFrame(frame, output.info, this.#views.get(target));
   }
 }
 

@@ -153,7 +153,7 @@ export abstract class AudioSink extends Sink.define({
     await this.changed.until(() => playing.ring.length === 0 || isCut());
     const deadline = host.now() + playing.info.timeOf(playing.output.delay) / MILLISECOND + DRAIN_PATIENCE;
     while (!isCut() && !this.#isPaused && playing.output.delay > 0 && host.now() < deadline) {
-      this.#pumpSoon();
+      this.#pumpSoon(playing);
       await this.changed.wait();
     }
   }
@@ -213,22 +213,23 @@ export abstract class AudioSink extends Sink.define({
     if (!playing || this.#isPaused || playing.flushing) return;
     const { ring, output } = playing;
     for (let count = 1; count > 0 && ring.length > 0; ring.skip(count)) count = output.write(ring.peek());
-    if (ring.length > 0) this.#pumpSoon();
+    if (ring.length > 0) this.#pumpSoon(playing);
   }
 
-  #pumpSoon(): void {
-    this.#cancelPump ??= host.setTimer(
-      () => {
-        this.#cancelPump = undefined;
-        try {
-          this.#pump();
-        } catch (error) {
-          this.fail(error);
-        }
-        this.changed.notify();
-      },
-      Math.min(this.props.latencyTime, this.props.bufferTime / 2) / 1000,
-    );
+  /** The more that the device holds, the less often it needs filling. */
+  #pumpSoon({ info, output }: Playing): void {
+    if (this.#cancelPump) return;
+    const period = Math.min(this.props.latencyTime, this.props.bufferTime / 2) * MICROSECOND;
+    const pump = (): void => {
+      this.#cancelPump = undefined;
+      try {
+        this.#pump();
+      } catch (error) {
+        this.fail(error);
+      }
+      this.changed.notify();
+    };
+    this.#cancelPump = host.setTimer(pump, Math.max(period, info.timeOf(output.delay) / 6) / MILLISECOND);
   }
 
   /** What the device has yet to play goes back into the ring, since few devices can pause. */

@@ -113,7 +113,8 @@ export class Painter {
       input: { info: input, colorimetry },
       output: { info: output, colorimetry: { ...colorimetryOf(output), transfer, primaries } },
       kernel: 'bilinear',
-      dither: 'none',
+      // Only with this does swscale take its quick way from YUV.
+      dither: 'ordered',
       threads: 1,
     });
     this.#conversion = { input, output, scaler };
