@@ -58,7 +58,7 @@ export async function findDevices({ klasses = [], onProblem }: DeviceFilter = {}
   const lists = providers
     .filter((provider) => provider.klasses.some(isWanted))
     .map((provider) =>
-      provider.list().catch((error: unknown) => onProblem?.(provider.name, MillraceError.from(error))),
+      provider.list().catch((error: unknown) => void onProblem?.(provider.name, MillraceError.from(error))),
     );
   return (await Promise.all(lists))
     .flatMap((list) => list ?? [])

@@ -1,3 +1,4 @@
+import { spawnSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { afterEach, beforeAll, describe, expect, test, vi } from 'vitest';
 import { DeviceMonitor, findDevices, launch, SECOND } from '../../src/host/node/index.ts';
@@ -142,4 +143,12 @@ test('with no sound card, autoaudiosink warns once and keeps time', async () => 
   pipeline.bus.on('eos', () => warnings.push(pipeline.runningTime >= (20 * 1024 * SECOND) / 44100 - 1));
   await pipeline.run();
   expect(warnings).toEqual([expect.stringMatching(/no sound card.*pulsesink: .*alsasink: .*sdlaudiosink: /s), true]);
+});
+
+test('millrace devices lists what it can, and names the systems that it could not ask', () => {
+  const { stdout, stderr, status } = spawnSync(process.execPath, ['dist/cli.cjs', 'devices', 'Audio/Sink'], {
+    encoding: 'utf8',
+  });
+  expect([stdout, status]).toEqual(['A file (Audio/Sink)\n  alsasink device=card\n', 0]);
+  expect(stderr).toMatch(/pulse: cannot connect/);
 });

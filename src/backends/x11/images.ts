@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { closeSync, openSync, readSync, unlinkSync, writeSync } from 'node:fs';
+import { isMainThread } from 'node:worker_threads';
 import type { Shm } from 'x11';
 import type { Plane, Rectangle } from '../../media/index.ts';
 import type { Connection } from './connection.ts';
@@ -30,7 +31,8 @@ export class Images {
   }
 
   static async open(connection: Connection, mayShare: boolean): Promise<Images> {
-    const shm = mayShare ? await connection.extension('shm') : undefined;
+    // The package hands descriptors over behind Node's back, and a worker would close them again as it ends.
+    const shm = mayShare && isMainThread ? await connection.extension('shm') : undefined;
     return new Images(connection, shm && (await connection.ask<boolean>((done) => shm.usable(done))) ? shm : undefined);
   }
 

@@ -40,14 +40,20 @@ export abstract class AutoBin extends Bin {
       [this.isSink ? 'sinkCaps' : 'srcCaps']: caps,
     };
     const details: string[] = [];
+    let mismatch: MillraceError | undefined;
     for (const factory of this.context.registry.list(filter)) {
       try {
         return await this.#adopt(factory.create(`${this.name}-${factory.name}`));
-      } catch (error) {
-        details.push(`${factory.name}: ${MillraceError.from(error).message}`);
-        this.log('info', details[details.length - 1]);
+      } catch (thrown) {
+        const error = MillraceError.from(thrown);
+        if (error.code === 'link-failed') mismatch ??= error;
+        details.push(`${factory.name}: ${error.message}`);
+        this.log('info', error.message);
       }
     }
+    // A device that opens and has other formats is no reason to do without one.
+    if (mismatch)
+      throw new MillraceError('not-negotiated', mismatch.message, { details: mismatch.details, hint: mismatch.hint });
     const { problem, outcome, description } = this.fallback;
     await this.#adopt(this.context.registry.parseElement(description));
     this.warn('not-found', `${problem}, so ${this} ${outcome}`, { details });

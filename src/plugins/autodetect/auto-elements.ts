@@ -23,7 +23,7 @@ export class AutoVideoSink extends AutoBin.define({
   summary: 'Shows pictures in the best way that this machine has',
   example: 'videotestsrc num-buffers=15 ! autovideosink',
   exampleNeeds: 'a display',
-  pads: { sink: { direction: 'sink' } },
+  pads: { sink: { direction: 'sink', caps: 'video/x-raw' } },
   props: {
     filterCaps: filterCaps('video/x-raw'),
     ...SINK_PROPS,
@@ -55,7 +55,7 @@ export class AutoAudioSink extends AutoBin.define({
   summary: 'Plays sound in the best way that this machine has',
   example: 'audiotestsrc num-buffers=20 ! audioconvert ! audioresample ! autoaudiosink',
   exampleNeeds: 'a sound card',
-  pads: { sink: { direction: 'sink' } },
+  pads: { sink: { direction: 'sink', caps: 'audio/x-raw' } },
   props: { filterCaps: filterCaps('audio/x-raw'), ...SINK_PROPS },
 }) {
   protected override readonly fallback = {
@@ -72,7 +72,7 @@ export class AutoVideoSrc extends AutoBin.define({
   summary: 'Captures from the first camera that opens',
   example: 'autovideosrc num-buffers=10 ! videoconvert ! autovideosink',
   exampleNeeds: 'a camera',
-  pads: { src: { direction: 'src' } },
+  pads: { src: { direction: 'src', caps: 'video/x-raw' } },
   props: { filterCaps: filterCaps('video/x-raw'), numBuffers: NUM_BUFFERS },
   ignored: ['sync'],
 }) {
@@ -90,7 +90,7 @@ export class AutoAudioSrc extends AutoBin.define({
   summary: 'Records from the first microphone that opens',
   example: 'autoaudiosrc num-buffers=20 ! audioconvert ! wavenc ! filesink location=heard.wav',
   exampleNeeds: 'a microphone',
-  pads: { src: { direction: 'src' } },
+  pads: { src: { direction: 'src', caps: 'audio/x-raw' } },
   props: { filterCaps: filterCaps('audio/x-raw'), numBuffers: NUM_BUFFERS },
   ignored: ['sync'],
 }) {

@@ -94,8 +94,8 @@ test.each([
   expect(error.message).toContain('/dev/video0');
 });
 
-test('a format that the camera lacks is refused with those that it has', async () => {
-  const error = await launch('v4l2src ! video/x-raw,width=4000 ! fakesink')
+test.each(['v4l2src', 'autovideosrc'])('%s refuses a format that the camera lacks', async (source) => {
+  const error = await launch(`${source} ! video/x-raw,width=4000 ! fakesink`)
     .run()
     .catch((thrown) => thrown);
   expect([error.code, error.describe()]).toEqual(['not-negotiated', expect.stringMatching(/width.*4000/)]);
