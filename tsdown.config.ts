@@ -16,6 +16,7 @@ export default defineConfig({
     cli: 'src/cli/boot.ts',
     commands: 'src/cli/main.ts',
     'demux-worker': 'src/backends/av/container/worker.ts',
+    'isolate-worker': 'src/host/node/isolation/worker.ts',
     'plugin-scanner': 'src/host/node/plugins/scanner.ts',
     'thread-worker': 'src/host/node/thread-worker.ts',
   },

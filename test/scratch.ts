@@ -3,10 +3,10 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { onTestFinished } from 'vitest';
 
-/** Makes a folder that is removed when the test ends. Gives a function from a name to its path there. */
-export function scratch() {
+/** Makes a folder that `when` removes: by default, at the end of the test. Gives a function from a name to its path there. */
+export function scratch(when = onTestFinished) {
   const folder = mkdtempSync(join(tmpdir(), 'millrace-test-'));
-  onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
+  when(() => rmSync(folder, { recursive: true, force: true }));
   return (name = '') => join(folder, name);
 }
 

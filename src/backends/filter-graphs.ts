@@ -21,6 +21,7 @@ export interface FilterGraph {
 
 /** Builds filter graphs. */
 export interface FilterGraphs {
+  hasFilter(name: string): boolean;
   /** The format that a graph gives, if it can be built. */
   outputOf(settings: GraphSettings): Caps | undefined;
   /** Rejects with FFmpeg's reason if it cannot. */

@@ -2,6 +2,7 @@ import { Bin, type Element, MillraceError, Pipeline, type Registry, registry } f
 import { Builder } from './build.ts';
 import type { Description } from './description.ts';
 import { parseDescription } from './parse.ts';
+import { type Policy, restrict } from './policy.ts';
 
 export { joinArguments } from './arguments.ts';
 
@@ -42,16 +43,20 @@ export function parseElement(text: string, from: Registry = registry): Element {
  * Makes a pipeline from a description in the language of `gst-launch-1.0`.
  *
  * As a template tag it never parses the values that are put in: in a property or in caps each stays one value, and in
- * the place of an element it may be an element, a URL, or a Node or web stream.
+ * the place of an element it may be an element, a URL, or a Node or web stream. Give a `policy` with text from a stranger.
  */
-export function launch(description: string): Pipeline;
+export function launch(description: string, options?: { policy?: Policy | undefined }): Pipeline;
 export function launch(parts: TemplateStringsArray, ...values: unknown[]): Pipeline;
 export function launch(parts: string | TemplateStringsArray, ...values: unknown[]): Pipeline {
   if (typeof parts !== 'string' && !Array.isArray(parts)) {
     throw new MillraceError('invalid-value', `launch takes a description, and was given ${typeof parts}`);
   }
-  return buildPipeline(
-    typeof parts === 'string' ? parseDescription([parts]) : parseDescription(parts, values),
-    registry,
-  );
+  if (typeof parts !== 'string') return buildPipeline(parseDescription(parts, values), registry);
+  const [options] = values as [{ policy?: Policy }?];
+  const stray = typeof options === 'object' ? Object.keys(options ?? {}).find((key) => key !== 'policy') : undefined;
+  if (stray)
+    throw new MillraceError('invalid-value', `launch has no option "${stray}"`, {
+      hint: 'write launch(text, { policy: { … } })',
+    });
+  return restrict(buildPipeline(parseDescription([parts]), registry), options?.policy);
 }

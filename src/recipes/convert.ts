@@ -14,7 +14,8 @@ export interface ConvertOptions extends ConversionSettings, RunOptions {
   onWarning?: ((warning: MillraceError) => void) | undefined;
 }
 
-function checkOutput(input: Input, output: string, force: boolean | undefined): void {
+/** Throws unless the output can be made, and would replace nothing that it should not. */
+export function checkOutput(input: Input, output: string, force: boolean | undefined): void {
   const refuse = (why: string, hint?: string): never => {
     throw new MillraceError('write-failed', `cannot write "${output}": ${why}`, { hint });
   };

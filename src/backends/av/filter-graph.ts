@@ -96,6 +96,8 @@ class Graph implements FilterGraph {
 /** Whether a result only says that the graph has ended, or needs more: EAGAIN is 11 on Linux and Windows, and 35 on macOS. */
 const isPause = (result: number): boolean => result === -11 || result === -35 || result === END_OF_FILE;
 
+export const hasFilter = (name: string): boolean => av.Filter.getByName(name) !== null;
+
 /** The format that a graph gives, if it can be built. */
 export function outputOf(settings: GraphSettings): Caps | undefined {
   try {

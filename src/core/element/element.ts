@@ -346,10 +346,10 @@ export abstract class Element extends PadOwner {
     this.fail(error);
   }
 
-  /** The parts that a bin is made of, which no description can name, are not asked about. */
-  #checkUse(): void {
+  /** @internal Throws unless its pipeline may hold it. The parts of a bin that no description can name are not asked about. */
+  checkUse(): void {
     const { definition } = this;
-    if (this.parent && this.context.registry.find(definition.name)?.definition === definition)
+    if (this.context.registry.find(definition.name)?.definition === definition)
       this.checkAccess({ kind: 'element', name: definition.name });
   }
 
@@ -359,7 +359,7 @@ export abstract class Element extends PadOwner {
     for (const category of [CORE_LOG.states, this.logCategory])
       category.write('info', this, () => `goes from ${this.level} to ${this.heading}`);
     try {
-      if (transition === 'null-to-ready' && this.context.guard) this.#checkUse();
+      if (transition === 'null-to-ready' && this.context.guard) this.checkUse();
       await this.changeState(transition);
       hooks.emit('element-change-state', this, transition);
     } catch (thrown) {

@@ -30,6 +30,10 @@ const WHOLE_STREAM = new Segment();
 /** The last promise known not to reject. Pads that only hand a promise back upstream need not wrap it again. */
 let guarded: Promise<Flow> | undefined;
 
+const END: DownstreamEvent = { type: 'eos' };
+
+const isEnd = (item: Item): boolean => !(item instanceof MediaBuffer) && item.type === 'eos';
+
 function drop(item: Item | undefined, flow: Flow): Flow {
   if (item instanceof MediaBuffer) item.release();
   return flow;
@@ -467,7 +471,7 @@ export class Pad extends MediaObject<PadSignals> {
           ? passWatched(this, passed, () => this.#deliverBuffer(passed))
           : this.#deliverBuffer(passed);
       if (passed) return this.#deliverEvent(passed);
-      if (!(item instanceof MediaBuffer) && item.type === 'eos') this.#forget(({ type }) => type === 'eos');
+      if (isEnd(item)) this.#forget(({ type }) => type === 'eos');
       return 'ok';
     };
     try {
@@ -482,10 +486,21 @@ export class Pad extends MediaObject<PadSignals> {
               .race(verdict, () => epoch !== this.#epoch)
               .then((done) => (done ? deliver(done.value) : 'flushing'))
           : hop(() => deliver(verdict));
-      return typeof result === 'string' ? result : this.#track(result);
+      if (typeof result === 'string') return result;
+      return this.#track(isEnd(item) ? result.catch((error: unknown) => this.#failAtEnd(error)) : result);
     } catch (error) {
-      return this.parent.fail(error);
+      return isEnd(item) ? this.#failAtEnd(error) : this.parent.fail(error);
     }
+  }
+
+  /** No second end of stream will come, so this one goes on despite the error, and files are still finished. */
+  #failAtEnd(error: unknown): Flow {
+    const flow = this.parent.fail(error);
+    const hasArrived = this.direction === 'sink' && this.#isEos;
+    const passOn = async (): Promise<unknown> =>
+      hasArrived ? Promise.all(this.internalLinks.map((pad) => pad.pushEvent(END))) : this.#deliverEvent(END);
+    this.parent.inBackground(passOn());
+    return flow;
   }
 
   #deliverBuffer(buffer: MediaBuffer): FlowResult {

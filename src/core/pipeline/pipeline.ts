@@ -47,13 +47,16 @@ export class Pipeline
   })
   implements Context
 {
+  /** @internal The guard that each new pipeline starts with, in a process that works for another. */
+  static defaultGuard: Guard | undefined = undefined;
+
   readonly bus: Bus = new Bus((error) => this.fail(error));
   /** Where its elements find the elements that they plug. */
   registry: Registry = registry;
   /** Where its tasks get their turns. */
   taskPool: TaskPool = defaultTaskPool;
   /** Decides which elements, files, hosts and devices it may use. With none, any. */
-  guard: Guard | undefined = undefined;
+  guard: Guard | undefined = Pipeline.defaultGuard;
   /** Whether it pauses while a queue is buffering, and plays on afterwards. A live one never does. */
   pausesToBuffer = true;
   readonly #conductor = new Conductor(this, (state) => super.setState(state));
@@ -91,6 +94,13 @@ export class Pipeline
   /** The error that ended the latest run. */
   get error(): MillraceError | undefined {
     return this.#conductor.error;
+  }
+
+  /** Makes it a helper of an element in another pipeline, with that one's registry and guard. */
+  workFor({ context }: Element): this {
+    this.registry = context.registry;
+    this.guard = context.guard;
+    return this;
   }
 
   /** Makes the pipeline use `clock` from the next time that it plays. With none, it picks one again. */

@@ -5,7 +5,9 @@ export type Access =
   /** `host` is a name or an address, as it was given and with no brackets. */
   | { kind: 'host'; host: string; port?: number | undefined; mode: 'connect' | 'listen' }
   /** What lies outside files and hosts: a descriptor, a sound card, a camera, a display. */
-  | { kind: 'device'; name: string };
+  | { kind: 'device'; name: string }
+  /** Something that can open files or hosts with no guard asked, such as FFmpeg's `movie` filter. */
+  | { kind: 'unchecked'; name: string };
 
 /** Decides what a pipeline may use. It gives the reason for a refusal, or nothing to allow. */
 export type Guard = (access: Access) => string | undefined;
@@ -19,7 +21,7 @@ export function describeAccess(access: Access): string {
       return `${access.mode} "${access.path}"`;
     case 'host':
       return `${access.mode === 'connect' ? 'connect to' : 'listen on'} ${access.host}${access.port ? `:${access.port}` : ''}`;
-    case 'device':
+    default:
       return `use ${access.name}`;
   }
 }

@@ -10,6 +10,8 @@ export interface Host {
   print(text: string): void;
   /** The URI of a path. */
   uriOf(path: string): string;
+  /** Where a path leads, past every link, with `/` between its parts. Nothing if that cannot be told. */
+  realPath(path: string): string | undefined;
 }
 
 /** The platform. It starts with what every platform has, and an entry point puts in better. */
@@ -22,4 +24,5 @@ export const host: Host = {
   },
   print: (text) => console.log(text),
   uriOf: (path) => path,
+  realPath: () => undefined,
 };

@@ -118,6 +118,7 @@ export {
   ValueRange,
 } from '../../core/index.ts';
 export { launch } from '../../launch/index.ts';
+export type { Policy } from '../../launch/policy.ts';
 export { toDot } from '../../launch/saving/dot.ts';
 export { launchLineOf, loadPipeline, savePipeline } from '../../launch/saving/index.ts';
 export {
@@ -146,4 +147,6 @@ export { type ConvertOptions, convert } from '../../recipes/convert.ts';
 export { type Device, type DeviceFilter, DeviceMonitor, findDevices } from '../../recipes/devices.ts';
 export { type DiscoveredStream, type Discovery, discover } from '../../recipes/discover.ts';
 export { Player, type PlayerOptions, type PlayerState, type Track } from '../../recipes/player.ts';
+export type { IsolatedOptions } from './isolation/child.ts';
+export { Isolate } from './isolation/isolate.ts';
 export { type ElementTypes, make, type PropsOf } from './make.ts';

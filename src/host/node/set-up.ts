@@ -10,6 +10,7 @@ import { provideDeviceBackends } from './device-backends.ts';
 import { provideEffectBackends } from './effect-backends.ts';
 import { addFoundPlugins } from './plugins/index.ts';
 import { provideRawBackends } from './raw-backends.ts';
+import { realPath } from './real-path.ts';
 
 /** The longest delay that a timer takes, in milliseconds. A clock that wakes early sets its timer again. */
 const LONGEST_TIMER = 2 ** 31 - 1;
@@ -30,6 +31,7 @@ function fillHost(): void {
     if (background) timer.unref();
     return () => clearTimeout(timer);
   };
+  host.realPath = realPath;
   host.uriOf = (path) => pathToFileURL(path).href;
 }
 

@@ -29,9 +29,9 @@ const small = (lines: string[]): string =>
     : `<font point-size="9">${lines.map((line) => `${escaped(line)}<br align="left"/>`).join('')}</font>`;
 
 function settingLines(object: MediaObject): string[] {
-  return object.givenProps.map(
-    ({ key, name, prop }) => `${name}=${prop.secret ? '***' : cut(redact(String(object.get(key))))}`,
-  );
+  return object.givenProps
+    .filter(({ key }) => object.get(key) !== undefined)
+    .map(({ key, name, prop }) => `${name}=${prop.secret ? '***' : cut(redact(String(object.get(key))))}`);
 }
 
 function capsLines(caps: Caps | undefined): string[] {

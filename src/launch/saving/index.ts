@@ -1,4 +1,5 @@
 import { checkLimit, type Element, encodingOf, MillraceError, Pipeline, registry } from '../../core/index.ts';
+import { type Policy, restrict } from '../policy.ts';
 import { checkOutline } from './check.ts';
 import { outlineOf } from './describe.ts';
 import { readJson, writeJson } from './json.ts';
@@ -31,7 +32,7 @@ function decode(bytes: Uint8Array, label: string): string {
 /** Makes a pipeline from saved XML or JSON. An error gives the line, and calls the file by `name`. */
 export function loadPipeline(
   saved: string | Uint8Array,
-  { name = 'the saved pipeline' }: { name?: string } = {},
+  { name = 'the saved pipeline', policy }: { name?: string; policy?: Policy | undefined } = {},
 ): Pipeline {
   checkLimit('savedBytes', saved.length, `the length of ${name}`);
   const text = (typeof saved === 'string' ? saved : decode(saved, name)).replace(/^\uFEFF/, '');
@@ -44,7 +45,7 @@ export function loadPipeline(
     throw error instanceof RangeError ? new MillraceError('limit-exceeded', `${name} nests too deep`) : error;
   }
   const root = new Rebuilder(registry, map.at).build(checkOutline(data, map));
-  return root instanceof Pipeline ? root : new Pipeline().add(root);
+  return restrict(root instanceof Pipeline ? root : new Pipeline().add(root), policy);
 }
 
 /** A description that `launch` makes the same pipeline from. Throws for what a description cannot say, such as a curve. */

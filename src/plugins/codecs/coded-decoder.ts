@@ -34,7 +34,7 @@ export abstract class CodedDecoder extends Decoder.define({ needs: [codecBackend
   }
 
   protected override async open(caps: Caps): Promise<void> {
-    this.onStop();
+    this.#close();
     const format = formatOfCaps(caps.intersect(this.sinkPad.template.caps));
     const isLive = format.kind === 'video' && ((await this.sinkPad.peerQuery({ type: 'latency' }))?.isLive ?? false);
     this.#input = { caps, format, hasHeaders: caps.structure.has('streamheader'), isLive, headers: [] };
@@ -54,6 +54,10 @@ export abstract class CodedDecoder extends Decoder.define({ needs: [codecBackend
   }
 
   protected override onStop(): void {
+    this.#close();
+  }
+
+  #close(): void {
     this.#session?.close();
     this.#session = this.#input = undefined;
   }

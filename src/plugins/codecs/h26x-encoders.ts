@@ -2,6 +2,7 @@ import type { Options } from '../../backends/codecs.ts';
 import { type MaybePromise, type MediaBuffer, prop, Rank, type Structure } from '../../core/index.ts';
 import { rawVideoCaps } from '../../media/index.ts';
 import { type EncodePlan, type EncodeSituation, encoding } from './coded-encoder.ts';
+import { allowedOptions } from './option-string.ts';
 import { PlanarEncoder } from './planar-encoder.ts';
 
 const PRESETS = [
@@ -222,7 +223,7 @@ export class X264Enc extends PlanarEncoder.define({
       wantsByteStream(situation, props.byteStream),
       options,
       settings,
-      props.optionString,
+      allowedOptions(this),
     );
   }
 
@@ -333,15 +334,15 @@ export class X265Enc extends PlanarEncoder.define({
   },
 }) {
   protected override plan({ wanted }: EncodeSituation): EncodePlan {
-    const { bitrate, qp, keyIntMax, speedPreset, tune, logLevel, optionString } = this.props;
-    const hasOwnRate = qp >= 0 || /(^|:)(crf|qp|lossless)\b/.test(optionString);
+    const { bitrate, qp, keyIntMax, speedPreset, tune, logLevel } = this.props;
+    const hasOwnRate = qp >= 0 || /(^|:)(crf|qp|lossless)\b/.test(this.props.optionString);
     const settings = { 'log-level': logLevel, keyint: keyIntMax || undefined, qp: qp >= 0 ? qp : undefined };
     const options = {
       b: hasOwnRate ? undefined : bitrate * 1000,
       preset: speedPreset === 'No preset' ? undefined : speedPreset,
       tune: tune === 'No tunning' ? undefined : tune,
       'forced-idr': true,
-      'x265-params': joined(settings, optionString),
+      'x265-params': joined(settings, allowedOptions(this)),
     };
     return {
       implementation: 'libx265',

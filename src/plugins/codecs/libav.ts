@@ -21,6 +21,7 @@ import {
   soundCaps,
 } from './coded-encoder.ts';
 import { DECODERS, ENCODERS } from './libav-table.ts';
+import { allowedOptions } from './option-string.ts';
 
 /** GStreamer's names, where they are not FFmpeg's. */
 const RENAMED: Readonly<Record<string, string>> = { hevc: 'h265', vvc: 'h266' };
@@ -129,8 +130,8 @@ abstract class LibavEncoder extends CodedEncoder.define({
   }
 
   protected override plan(situation: EncodeSituation): EncodePlan {
-    const { bitrate, compressionLevel, globalQuality, optionString } = this.props;
-    const typed = optionString
+    const { bitrate, compressionLevel, globalQuality } = this.props;
+    const typed = allowedOptions(this)
       .split(':')
       .flatMap((part) => (part ? [[part.split('=')[0], part.slice(part.indexOf('=') + 1)]] : []));
     const options = {

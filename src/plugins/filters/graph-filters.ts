@@ -10,6 +10,7 @@ import {
   prop,
 } from '../../core/index.ts';
 import { rawAudioCaps, rawVideoCaps } from '../../media/index.ts';
+import { doubtfulNames } from './closed-filters.ts';
 
 /** Runs a graph of FFmpeg's filters, which is built anew after each flush, segment and change of format. */
 abstract class GraphFilter extends Transform.define({
@@ -34,7 +35,7 @@ abstract class GraphFilter extends Transform.define({
   }
 
   protected override fixateCaps(input: Caps, options: Caps): Caps {
-    const graph = this.props.graph.trim();
+    const graph = this.#allowedGraph();
     const names = options.map((option) =>
       option.without(...[...option.fields.keys()].filter((field) => field !== 'format')),
     );
@@ -83,8 +84,16 @@ abstract class GraphFilter extends Transform.define({
     this.onFlush();
   }
 
+  /** Some filters open their files as soon as a graph is built, so this comes before every build. */
+  #allowedGraph(): string {
+    const graph = this.props.graph.trim();
+    const name = this.context.guard && doubtfulNames(graph).find((word) => filterGraphs.api.hasFilter(word));
+    if (name) this.checkAccess({ kind: 'unchecked', name: `the filter ${name}` });
+    return graph;
+  }
+
   async #open(): Promise<void> {
-    const settings = { ...(this.#settings as GraphSettings), graph: this.props.graph.trim() };
+    const settings = { ...(this.#settings as GraphSettings), graph: this.#allowedGraph() };
     this.onFlush();
     this.#running = { graph: await filterGraphs.api.open(settings), settings };
   }

@@ -1,5 +1,6 @@
 import { type Created, Source } from '../../base/index.ts';
 import {
+  checkLimit,
   type Format,
   MediaBuffer,
   Memory,
@@ -93,6 +94,7 @@ export class FakeSrc extends Source.define({
 
   #filled(): MediaBuffer {
     const { sizetype, sizemin, sizemax, filltype } = this.props;
+    checkLimit('packetBytes', Math.max(sizemin, sizemax), 'the size of a buffer');
     const buffer = this.pool.acquire(
       sizetype === 'fixed' ? sizemax : sizemin + Math.floor(Math.random() * Math.max(0, sizemax - sizemin)),
     );

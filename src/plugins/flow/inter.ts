@@ -2,6 +2,7 @@ import { type Created, Sink, Source } from '../../base/index.ts';
 import {
   BufferFlag,
   type Caps,
+  type Element,
   Fifo,
   type Format,
   type MaybePromise,
@@ -55,6 +56,12 @@ function shift(buffer: MediaBuffer, by: (time: number) => number): MediaBuffer {
   return buffer;
 }
 
+function channelOf(element: Element & { props: { producerName: string } }): Channel {
+  const { producerName } = element.props;
+  element.checkAccess({ kind: 'device', name: `the channel "${producerName}" between pipelines` });
+  return Channel.named(producerName);
+}
+
 /** Gives a stream, in real time, to the intersrc elements of other pipelines. None of them can hold it up. */
 export class InterSink extends Sink.define({
   name: 'intersink',
@@ -66,7 +73,7 @@ export class InterSink extends Sink.define({
   #channel: Channel | undefined = undefined;
 
   protected override onStart(): void {
-    const channel = Channel.named(this.props.producerName);
+    const channel = channelOf(this);
     if (channel.producer) {
       throw new MillraceError(
         'invalid-value',
@@ -122,7 +129,7 @@ export class InterSrc extends Source.define({
   protected override onStart(): void {
     this.#caps = this.#offset = undefined;
     this.#needsKey = true;
-    this.#channel = Channel.named(this.props.producerName);
+    this.#channel = channelOf(this);
     this.#channel.consumers.add(this.#deliver);
   }
 

@@ -27,6 +27,7 @@ export class FdSink extends DescriptorSink.define({
   }
 
   protected override onStart(): void {
+    this.checkAccess({ kind: 'device', name: `descriptor ${this.props.fd}` });
     try {
       const stats = fstatSync(this.props.fd);
       this.#isEmptyFile = stats.isFile() && stats.size === 0;

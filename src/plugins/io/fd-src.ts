@@ -25,6 +25,7 @@ export class FdSrc extends DescriptorSource.define({
 
   protected override async onStart(): Promise<void> {
     const what = this.props.fd === 0 ? 'standard input' : `descriptor ${this.props.fd}`;
+    this.checkAccess({ kind: 'device', name: what });
     await this.read(this.props.fd, what).catch((error: unknown) => {
       throw fileError('read', what, error);
     });

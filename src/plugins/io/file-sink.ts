@@ -4,7 +4,7 @@ import { fileError, required } from '../../base/index.ts';
 import { prop, Rank } from '../../core/index.ts';
 import { DescriptorSink } from './descriptor-sink.ts';
 import { pathOfUri } from './file-uri.ts';
-import { checkNotInput } from './open-inputs.ts';
+import { checkOutput } from './open-inputs.ts';
 
 /** Writes a file. An older file of that name stays whole until there is something to write. */
 export class FileSink extends DescriptorSink.define({
@@ -49,6 +49,7 @@ export class FileSink extends DescriptorSink.define({
   protected override onStart(): void {
     const path = required(this.props.location, this, 'location=out.mp4');
     this.#path = path;
+    this.checkAccess({ kind: 'file', path, mode: 'write' });
     try {
       const stats = statSync(path, { throwIfNoEntry: false });
       if (stats?.isDirectory()) throw fileError('write', this.what, { code: 'EISDIR' });
@@ -66,7 +67,7 @@ export class FileSink extends DescriptorSink.define({
 
   protected override openOutput(): number {
     const { O_WRONLY, O_CREAT, O_APPEND, O_TRUNC, O_SYNC } = constants;
-    checkNotInput(this, this.#path, statSync(this.#path, { throwIfNoEntry: false }));
+    checkOutput(this, this.#path);
     return openSync(
       this.#path,
       O_WRONLY | O_CREAT | (this.props.append ? O_APPEND : O_TRUNC) | (this.props.oSync ? O_SYNC : 0),

@@ -32,6 +32,7 @@ export class FileSrc extends DescriptorSource.define({
 
   protected override async onStart(): Promise<void> {
     const path = required(this.props.location, this, 'location=in.mp4');
+    this.checkAccess({ kind: 'file', path, mode: 'read' });
     try {
       this.#fd = openSync(path, READ_FLAGS);
       await this.read(this.#fd, `"${path}"`);

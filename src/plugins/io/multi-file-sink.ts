@@ -1,4 +1,4 @@
-import { closeSync, openSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { closeSync, openSync, rmSync, writeFileSync } from 'node:fs';
 import { fileError, Sink } from '../../base/index.ts';
 import {
   BufferFlag,
@@ -12,7 +12,7 @@ import {
   TypedNumber,
 } from '../../core/index.ts';
 import { NamePattern } from '../../media/text/name-pattern.ts';
-import { checkNotInput } from './open-inputs.ts';
+import { checkOutput } from './open-inputs.ts';
 
 interface OpenFile {
   fd: number;
@@ -103,7 +103,7 @@ export class MultiFileSink extends Sink.define({
 
   #open(path: string, first: MediaBuffer): OpenFile {
     const { maxFiles, nextFile } = this.props;
-    checkNotInput(this, path, statSync(path, { throwIfNoEntry: false }));
+    checkOutput(this, path);
     const file = { fd: openSync(path, 'w'), path, index: this.#index++, size: 0, pts: undefined };
     this.#file = file;
     const headers = this.sinkPad.caps?.get('streamheader');

@@ -97,7 +97,9 @@ export class MultiFileSrc extends Source.define({
   }
 
   #read(path: string): Uint8Array {
+    this.checkAccess({ kind: 'file', path, mode: 'read' });
     try {
+      if (!statSync(path).isFile()) throw new Error('it is not a regular file');
       return readFileSync(path);
     } catch (error) {
       throw fileError('read', `"${path}"`, error, 'index gives the number of the first file');
@@ -109,9 +111,10 @@ export class MultiFileSrc extends Source.define({
     const { stopIndex } = this.props;
     const isOutside =
       index < 0 || (stopIndex >= 0 ? index > stopIndex : !this.#pattern.hasNumber && index > this.#first);
-    return isOutside || this.#count < 0
-      ? undefined
-      : statSync(this.#pattern.format(index), { throwIfNoEntry: false })?.size;
+    if (isOutside || this.#count < 0) return undefined;
+    const path = this.#pattern.format(index);
+    this.checkAccess({ kind: 'file', path, mode: 'read' });
+    return statSync(path, { throwIfNoEntry: false })?.size;
   }
 
   #timeOf(count: number): number {

@@ -1,4 +1,4 @@
-import type { Stats } from 'node:fs';
+import { type Stats, statSync } from 'node:fs';
 import { type Context, type Element, MillraceError } from '../../core/index.ts';
 
 /** The regular files that each pipeline is reading, by device and inode, so that no other name for one gets by. */
@@ -14,8 +14,10 @@ export function noteInput(source: Element, stats?: Stats): void {
   else files.delete(source);
 }
 
-/** Throws if the file at `path` is an input of the same pipeline. */
-export function checkNotInput(sink: Element, path: string, stats: Stats | undefined): void {
+/** Throws if the pipeline may not write to `path`, or is reading that file. Call it just before the open. */
+export function checkOutput(sink: Element, path: string): void {
+  sink.checkAccess({ kind: 'file', path, mode: 'write' });
+  const stats = statSync(path, { throwIfNoEntry: false });
   for (const [source, identity] of inputs.get(sink.context) ?? []) {
     if (!stats || identity !== identityOf(stats)) continue;
     throw new MillraceError('write-failed', `cannot write "${path}": ${source} is reading that same file`, {

@@ -81,6 +81,7 @@ export class ThreadBin extends Bin.define({
   }
 
   protected override onOpen(): void {
+    this.checkAccess({ kind: 'unchecked', name: 'a worker thread' });
     const twins = this.children;
     const blueprint = describe(this);
     const program = blueprint.plugins.find(([, url]) => url && threads.api.isProgram(url));

@@ -84,7 +84,8 @@ export class ChromeTracer extends Tracer {
       if (levels) this.#write({ ph: 'C', cat: 'level', name: String(levels.queue), args: { buffers: levels.buffers } });
     });
     this.on('pad-event', (pad, event) => {
-      const timing = event.type === 'qos' ? { jitter: event.jitter, proportion: event.proportion } : {};
+      const timing =
+        event.type === 'qos' && pad.parent.isSink ? { jitter: event.jitter, proportion: event.proportion } : {};
       if (!isGhost(pad)) note('event', event.type, pad, { ...timing, text: redact(describeFields(event)) });
     });
     this.on('pad-query', (pad, { type }) => void (isGhost(pad) || note('query', type, pad, {})));

@@ -28,7 +28,7 @@ export class StatsTracer extends Tracer {
     );
     this.on('pad-event', (pad, event) => {
       const timing =
-        event.type === 'qos'
+        event.type === 'qos' && pad.parent.isSink
           ? { jitter: Math.round(event.jitter), proportion: new TypedNumber('double', event.proportion) }
           : {};
       this.#note('event', { ...this.#ends(pad), name: event.type, ...timing });

@@ -118,7 +118,7 @@ export class GdkPixbufOverlay extends LevelFilter.define({
   }
 
   async #read(location: string): Promise<void> {
-    const still = await readPicture(location).catch((cause: unknown) => {
+    const still = await readPicture(this, location).catch((cause: unknown) => {
       const { code, message } = MillraceError.from(cause);
       throw new MillraceError(code, `${this} cannot draw "${location}": ${message}`, {
         cause,

@@ -1,5 +1,5 @@
 import type { Sample } from '../../base/index.ts';
-import { type Element, MediaBuffer, MillraceError, Pipeline, registry } from '../../core/index.ts';
+import { type Element, MediaBuffer, MillraceError, Pipeline } from '../../core/index.ts';
 import { VideoInfo } from '../../media/index.ts';
 
 /** A picture in RGBA. */
@@ -9,8 +9,9 @@ export interface Still {
 }
 
 /** Reads the first picture of a file, in any format that the registry's elements decode. */
-export async function readPicture(location: string): Promise<Still> {
-  await using pipeline = new Pipeline();
+export async function readPicture(owner: Element, location: string): Promise<Still> {
+  await using pipeline = new Pipeline().workFor(owner);
+  const { registry } = pipeline;
   const [source, decoder, converter, sink] = [
     registry.make('filesrc', { location }),
     registry.make('decodebin'),

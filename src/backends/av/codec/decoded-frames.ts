@@ -44,7 +44,8 @@ export class PictureOutput implements FrameOutput {
   send(decoded: NativeFrame): boolean {
     const { format, bestEffortTimestamp, duration } = decoded;
     const isNewFormat = format !== this.#pixelFormat;
-    if (isNewFormat) this.#isForeign = videoFormatOf(format) === undefined;
+    // A few decoders give their rows from the bottom up, with a negative stride.
+    if (isNewFormat) this.#isForeign = videoFormatOf(format) === undefined || decoded.linesize[0] < 0;
     this.#pixelFormat = format;
     const frame = this.#isForeign ? this.#reformat(decoded) : decoded;
     let info = this.#info;

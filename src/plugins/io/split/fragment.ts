@@ -60,7 +60,7 @@ export class Fragment {
     const pipeline = this.#pipeline;
     const feeder = new Feeder();
     feeder.isFromLive = isLive;
-    pipeline.registry = owner.context.registry;
+    pipeline.workFor(owner);
     pipeline.bus.on('warning', ({ error }) => owner.post({ type: 'warning', error }));
     pipeline.add(feeder, muxer, sink);
     muxer.link(sink);

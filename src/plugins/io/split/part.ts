@@ -7,7 +7,6 @@ import {
   type MediaBuffer,
   type Pad,
   Pipeline,
-  type Registry,
   TagList,
   type Wait,
 } from '../../../core/index.ts';
@@ -54,10 +53,11 @@ export class Part {
   readonly #pipeline = new Pipeline();
   readonly #collector = new Collector();
 
-  static async open(path: string, registry: Registry): Promise<Part> {
+  static async open(path: string, owner: Element): Promise<Part> {
+    const { registry } = owner.context;
     const part = new Part();
     const [source, parser] = [registry.make('filesrc', { location: path }), registry.make('parsebin')];
-    part.#pipeline.registry = registry;
+    part.#pipeline.workFor(owner);
     part.#pipeline.add(source, parser, part.#collector);
     source.link(parser);
     parser.on('pad-added', (pad) => pad.link(part.#collector.requestPad('sink_%u')));

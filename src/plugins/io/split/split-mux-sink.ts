@@ -163,6 +163,7 @@ export class SplitMuxSink extends Bin.define({
     // Two files can start within one second, and a date can name a folder that is not there yet.
     const stem = wanted.slice(0, wanted.length - extname(wanted).length);
     let path = wanted;
+    this.checkAccess({ kind: 'file', path, mode: 'write' });
     for (let number = 1; existsSync(path) || this.#paths.includes(path); number++)
       path = `${stem}-${number}${extname(wanted)}`;
     mkdirSync(dirname(path), { recursive: true });

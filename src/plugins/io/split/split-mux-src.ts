@@ -9,7 +9,7 @@ import {
   required,
   type StreamInfo,
 } from '../../../base/index.ts';
-import { Bin, MillraceError, prop, type Registry, signal } from '../../../core/index.ts';
+import { Bin, type Element, MillraceError, prop, signal } from '../../../core/index.ts';
 import { MemorySource } from '../memory-source.ts';
 import { Part } from './part.ts';
 
@@ -22,16 +22,16 @@ class PartsReader implements PacketReader {
   streams: StreamInfo[] = [];
   duration = 0;
   readonly #parts: { path: string; start: number }[] = [];
-  readonly #registry: Registry;
+  readonly #owner: Element;
   #index = 0;
   #open: Part | undefined = undefined;
 
-  constructor(registry: Registry) {
-    this.#registry = registry;
+  constructor(owner: Element) {
+    this.#owner = owner;
   }
 
   async add(path: string): Promise<void> {
-    const part = await Part.open(path, this.#registry);
+    const part = await Part.open(path, this.#owner);
     try {
       const kinds = (streams: StreamInfo[]): string => streams.map(({ caps }) => caps.name).join(', ');
       if (this.#parts.length === 0) this.streams = part.streams;
@@ -79,7 +79,7 @@ class PartsReader implements PacketReader {
   }
 
   async #current(): Promise<Part> {
-    this.#open ??= await Part.open(this.#parts[this.#index].path, this.#registry);
+    this.#open ??= await Part.open(this.#parts[this.#index].path, this.#owner);
     return this.#open;
   }
 }
@@ -94,7 +94,7 @@ class PathList extends MemorySource.define({ name: 'pathlist' }) {
 /** Demuxes the files that its input lists. */
 class PartsDemuxer extends Demuxer.define({ name: 'partsdemuxer', pads: PADS }) {
   protected override async open(input: ByteInput): Promise<PacketReader> {
-    const reader = new PartsReader(this.context.registry);
+    const reader = new PartsReader(this);
     for (const path of JSON.parse(new TextDecoder().decode(await input.read(0, input.size ?? 0))))
       await reader.add(path);
     return reader;
@@ -102,8 +102,9 @@ class PartsDemuxer extends Demuxer.define({ name: 'partsdemuxer', pads: PADS }) 
 }
 
 /** The files that match a path with `*` and `?` in its last part, with numbers in their natural order. */
-function matching(pattern: string): string[] {
+function matching(element: Element, pattern: string): string[] {
   const folder = dirname(pattern);
+  element.checkAccess({ kind: 'file', path: folder, mode: 'read' });
   const matcher = new RegExp(
     `^${basename(pattern)
       .replace(/[^\w*?]/g, '\\$&')
@@ -155,7 +156,8 @@ export class SplitMuxSrc extends Bin.define({
   }
 
   protected override onStart(): void {
-    const paths = this.emit('format-location') ?? matching(required(this.props.location, this, 'location=part*.mp4'));
+    const paths =
+      this.emit('format-location') ?? matching(this, required(this.props.location, this, 'location=part*.mp4'));
     if (paths.length === 0) throw new MillraceError('not-found', `no file matches "${this.props.location}"`);
     this.#list.paths = paths;
   }

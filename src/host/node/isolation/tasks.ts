@@ -1,0 +1,20 @@
+import { launch } from '../../../launch/index.ts';
+import { loadPipeline } from '../../../launch/saving/index.ts';
+import { convert } from '../../../recipes/convert.ts';
+import { type Discovery, discover } from '../../../recipes/discover.ts';
+import type { ConversionSettings } from '../../../recipes/plan.ts';
+import type { TaskOptions } from './protocol.ts';
+
+/** What an isolate's child does. */
+export const TASKS = {
+  run(given: { description: string } | { saved: string }, options: TaskOptions): Promise<void> {
+    const pipeline = 'saved' in given ? loadPipeline(given.saved) : launch(given.description);
+    pipeline.bus.on('warning', ({ error }) => options.onWarning?.(error));
+    return pipeline.run(options);
+  },
+  convert: (
+    { input, output, settings }: { input: string; output: string; settings: ConversionSettings },
+    options: TaskOptions,
+  ): Promise<void> => convert(input, output, { ...settings, ...options }),
+  discover: (input: string, options: TaskOptions): Promise<Discovery> => discover(input, options),
+};
