@@ -13,11 +13,14 @@ const options = { timeout: 2 * share + 60_000 };
 const heads = [];
 let total = 0;
 
+/** What the engine says of a fault in code, in case an error of ours only wraps that. */
+const JS_WORDS = /Cannot (read|destructure)|not (a function|iterable)|Invalid (typed )?array|the bounds|call stack/;
+
 const isFault = (error) =>
   error &&
   (!(error instanceof MillraceError) ||
     ['failed', 'stalled', 'timed-out'].includes(error.code) ||
-    error.cause instanceof TypeError);
+    JS_WORDS.test(error.message));
 
 /** Tries seeds in turn, and fails with the first seed of each kind of fault. A long run also counts a slow round as one. */
 async function fuzz(rounds, attempt) {
