@@ -42,7 +42,13 @@ module.exports = {
       'plugins-use-interfaces',
       'Only an entry point picks a back end.',
       { path: inLayers(['plugins', 'recipes']) },
-      { path: '^src/backends/av/' },
+      { path: '^src/backends/(av|mediabunny)/' },
+    ),
+    rule(
+      'mediabunny-in-backends',
+      'Only a back end touches Mediabunny.',
+      { pathNot: '^src/backends/mediabunny/' },
+      { path: 'node_modules/mediabunny' },
     ),
     rule(
       'node-av-in-backends',

@@ -37,7 +37,7 @@ export default defineConfig({
         { name: 'core', test: /src[\\/](core[\\/]|launch[\\/](?!saving))/, priority: 3 },
         {
           name: 'base',
-          test: /src[\\/](base[\\/]|backends[\\/][^\\/]+(?<!node-threads|encoding-guesser|spool)\.ts$)/,
+          test: /src[\\/](base[\\/]|backends[\\/][^\\/]+(?<!node-threads|encoding-guesser|spool|blob-store)\.ts$)/,
           priority: 2,
         },
       ],

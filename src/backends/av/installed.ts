@@ -15,3 +15,11 @@ export const nodeAv: Dependency = {
     return answer;
   },
 };
+
+/** Stands for node-av where it is installed, and else for a library under `license` that does the same work. */
+export const nodeAvOr = (license: string): Dependency => ({
+  get license() {
+    return nodeAv.isInstalled() ? nodeAv.license : license;
+  },
+  isInstalled: () => true,
+});

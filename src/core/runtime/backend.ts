@@ -4,13 +4,15 @@ import { MillraceError } from '../errors.ts';
 export interface Dependency {
   isInstalled(): boolean;
   license?: string;
+  /** What to do when it is not installed. */
+  hint?: string;
 }
 
 /** The place of one kind of back end, such as codecs. An entry point fills it, and elements that need it load it. */
 export class Backend<T> {
   /** What the back end does, in words that fit "… needs a back end for". */
   readonly purpose: string;
-  #provider: ({ load(): Promise<T> } & Dependency) | undefined;
+  #provider: { load(): Promise<T>; dependency: Dependency } | undefined;
   #loading: Promise<T> | undefined;
   #loaded: T | undefined;
 
@@ -19,17 +21,22 @@ export class Backend<T> {
   }
 
   provide(load: () => Promise<T>, dependency: Dependency = { isInstalled: () => true }): void {
-    this.#provider = { load, ...dependency };
+    this.#provider = { load, dependency };
     this.#loading = this.#loaded = undefined;
   }
 
   /** The licence of the library behind it, if there is one. */
   get license(): string | undefined {
-    return this.#provider?.license;
+    return this.#provider?.dependency.license;
+  }
+
+  /** What to do if it is not available. */
+  get hint(): string {
+    return this.#provider?.dependency.hint ?? 'install the optional dependency: npm install node-av';
   }
 
   get isAvailable(): boolean {
-    return this.#provider?.isInstalled() ?? false;
+    return this.#provider?.dependency.isInstalled() ?? false;
   }
 
   /** The back end. An element that lists it under `needs` can use it from the ready state on. */
@@ -40,10 +47,8 @@ export class Backend<T> {
   }
 
   async load(): Promise<T> {
-    if (!this.#provider?.isInstalled()) {
-      throw new MillraceError('missing-plugin', `there is no back end for ${this.purpose} here`, {
-        hint: 'install the optional dependency: npm install node-av',
-      });
+    if (!this.#provider?.dependency.isInstalled()) {
+      throw new MillraceError('missing-plugin', `there is no back end for ${this.purpose} here`, { hint: this.hint });
     }
     this.#loading ??= this.#provider.load();
     this.#loaded = await this.#loading;

@@ -1,4 +1,4 @@
-import { nodeAv } from '../../backends/av/installed.ts';
+import { nodeAv, nodeAvOr } from '../../backends/av/installed.ts';
 import { pictureLoops } from '../../backends/pictures.ts';
 import { resamplers } from '../../backends/resampler.ts';
 import { generalScalers, scalers } from '../../backends/scaler.ts';
@@ -7,6 +7,14 @@ import { generalScalers, scalers } from '../../backends/scaler.ts';
 export function provideRawBackends(): void {
   pictureLoops.provide(async () => (await import('../../backends/wasm/pictures.ts')).loops);
   scalers.provide(() => import('../../backends/wasm/scaler.ts'));
-  generalScalers.provide(() => import('../../backends/av/scaler.ts'), nodeAv);
-  resamplers.provide(() => import('../../backends/av/resampler.ts'), nodeAv);
+  generalScalers.provide(
+    () =>
+      nodeAv.isInstalled() ? import('../../backends/av/scaler.ts') : import('../../backends/wasm/general-scaler.ts'),
+    nodeAvOr('MIT'),
+  );
+  resamplers.provide(
+    () =>
+      nodeAv.isInstalled() ? import('../../backends/av/resampler.ts') : import('../../backends/wasm/resampler.ts'),
+    nodeAvOr('MIT'),
+  );
 }

@@ -292,9 +292,10 @@ export abstract class AutoplugBin extends Bin.define({
       return new MillraceError('wrong-type', `the input is not audio or video: its type is ${first.name}`);
     const absent = this.context.registry
       .list({ sinkCaps: first })
-      .some((factory) => roleOf(factory) && factory.definition.needs.some(({ isAvailable }) => !isAvailable));
+      .flatMap((factory) => (roleOf(factory) ? factory.definition.needs : []))
+      .find(({ isAvailable }) => !isAvailable);
     return new MillraceError('missing-plugin', `nothing here can decode ${missing.join(' or ')}`, {
-      hint: absent ? 'install the optional dependency: npm install node-av' : undefined,
+      hint: absent?.hint,
     });
   }
 }
