@@ -34,7 +34,7 @@ export function checkOutput(input: Input, output: string, force: boolean | undef
 }
 
 /** Seeks as soon as the streams appear, and drops all that comes before the flush, so that no encoder sees it. */
-function trim(demuxer: Element, start: number, stop: number | undefined): void {
+export function trim(demuxer: Element, start: number, stop: number | undefined): void {
   demuxer.on('pad-added', (pad) => {
     const removeBuffers = pad.probe('buffer', () => 'drop');
     pad.probe('event', (event) => {

@@ -28,11 +28,13 @@ export interface ConversionSettings {
 export interface Plan {
   /** The description, one chain to a line. Its demuxing bin is named `in`, and its sink `out`. */
   chains: string[];
+  /** The way of each stream from that bin to the muxer. */
+  branches: { kind: Codec['kind'] | undefined; steps: string[] }[];
   /** What is left out, and why. */
   omissions: string[];
 }
 
-const DEFAULT_QUALITY = 70;
+export const DEFAULT_QUALITY = 70;
 
 const quoted = (text: string): string => (/^[\w./:%+-]+$/.test(text) ? text : `"${text.replace(/["\\]/g, '\\$&')}"`);
 
@@ -134,7 +136,7 @@ export function planConversion(input: Input, output: string, found: Discovery, s
   const target = targetOf(output);
   check(settings, found);
   const omissions: string[] = [];
-  const branches: string[][] = [];
+  const branches: Plan['branches'] = [];
   for (const [index, stream] of found.streams.entries()) {
     const kind = stream.type === 'video' || stream.type === 'audio' ? stream.type : undefined;
     if (kind && (settings[kind] === false || !target.codecs.some((name) => CODECS[name].kind === kind))) continue;
@@ -147,7 +149,7 @@ export function planConversion(input: Input, output: string, found: Discovery, s
           ? 'nothing here can decode it'
           : undefined;
     if (problem) omissions.push(`stream ${index} (${stream.codec}) is left out: ${problem}`);
-    else branches.push([`in.src_${index}`, 'queue', ...(elements ?? [])]);
+    else branches.push({ kind, steps: [`in.src_${index}`, 'queue', ...(elements ?? [])] });
   }
   if (branches.length === 0) {
     throw new MillraceError('wrong-type', `"${input}" has no stream that can go into "${output}"`, {
@@ -157,7 +159,7 @@ export function planConversion(input: Input, output: string, found: Discovery, s
   const source = isUri(input) ? quoted(String(input)) : `filesrc location=${quoted(String(input))}`;
   const sink = `filesink name=out location=${quoted(output)}`;
   const chains = target.holds
-    ? [[...branches[0], ...(target.muxer ? [target.muxer] : []), sink]]
-    : [...branches.map((branch) => [...branch, 'mux.']), [`${target.muxer} name=mux`, sink]];
-  return { chains: [`${source} ! parsebin name=in`, ...chains.map((chain) => chain.join(' ! '))], omissions };
+    ? [[...branches[0].steps, ...(target.muxer ? [target.muxer] : []), sink]]
+    : [...branches.map(({ steps }) => [...steps, 'mux.']), [`${target.muxer} name=mux`, sink]];
+  return { chains: [`${source} ! parsebin name=in`, ...chains.map((chain) => chain.join(' ! '))], branches, omissions };
 }
