@@ -66,3 +66,11 @@ test('it takes the clock rate from the depayloader, and says what to type when n
     hint: expect.stringContaining('clock-rate='),
   });
 });
+
+test('a packet of a type that the depayloader cannot take is dropped, and the stream goes on', async () => {
+  await using harness = await open('! rtppcmadepay');
+  await arrive(harness, [0]);
+  await arrive(harness, [1], { payloadType: 26 });
+  await arrive(harness, [2]);
+  expect((await harness.finish()).map(({ data }) => data[0])).toEqual([0, 2]);
+});

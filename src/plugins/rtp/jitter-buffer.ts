@@ -83,6 +83,7 @@ export class RtpJitterBuffer extends Receiver.define({
     const header = this.#header;
     if (!header.read(buffer.data)) return this.dropMalformed(buffer);
     const format = this.#formats.get(header.payloadType) ?? this.#learn(header.payloadType);
+    if (!format) return this.dropMalformed(buffer);
     this.#queue.offset = this.props.tsOffset;
     return this.#queue.add(buffer, header, format, arrivalOf(buffer, pad));
   }
@@ -126,14 +127,15 @@ export class RtpJitterBuffer extends Receiver.define({
     return pad === this.#sinkPad && this.#queue.isFull ? { pads: [this.#srcPad], reason: 'is full' } : 'work';
   }
 
-  /** Where the caps say too little, the depayloader knows the rest. */
-  #learn(payload: number): PacketFormat {
+  /** Where the caps say too little, the depayloader knows the rest. Once a stream flows, a type that it cannot take gives nothing. */
+  #learn(payload: number): PacketFormat | undefined {
     const typed = this.#sinkPad.caps;
     const wanted = this.#srcPad.peerCaps().intersect(typed?.without('payload') ?? Caps.of(RTP));
     const fitting = wanted.intersect(Caps.of(RTP, { payload }));
     const format =
       formatFor(payload, this.emit('request-pt-map', payload) ?? typed) ??
       (fitting.isEmpty ? undefined : formatFor(payload, fitting.fixate()));
+    if (this.#formats.size > 0 && !format?.caps.canIntersect(this.#srcPad.peerCaps())) return undefined;
     if (!format) throw unknownPayload(this, payload);
     this.#formats.set(payload, format);
     return format;
