@@ -1,5 +1,5 @@
 // Each layer may import only those before it. docs/architecture.md says what each is for.
-const LAYERS = ['core', 'media', 'base', 'launch', 'backends', 'plugins', 'recipes', 'host', '(cli|testing)'];
+const LAYERS = ['core', 'media', 'base', 'launch', 'backends', 'plugins', 'recipes', 'host', '(cli|testing|jobs)'];
 
 const inLayers = (names) => `^src/(${names.join('|')})/`;
 const rule = (name, comment, from, to) => ({ name, comment, severity: 'error', from, to });

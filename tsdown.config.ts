@@ -3,7 +3,7 @@ import { defineConfig } from 'tsdown';
 import { bindImports } from './build/bind-imports.ts';
 import { lazyPlugins, pluginEntries, writeManifests } from './build/lazy-plugins.ts';
 
-const LIBRARIES = { index: 'src/host/node/index.ts', testing: 'src/testing/index.ts' };
+const LIBRARIES = { index: 'src/host/node/index.ts', testing: 'src/testing/index.ts', jobs: 'src/jobs/index.ts' };
 const escaped = (character: string): string => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
 const NOTHING = '\0nothing';
 
@@ -17,6 +17,7 @@ export default defineConfig({
     commands: 'src/cli/main.ts',
     'demux-worker': 'src/backends/av/container/worker.ts',
     'isolate-worker': 'src/host/node/isolation/worker.ts',
+    'job-child': 'src/jobs/child.ts',
     'plugin-scanner': 'src/host/node/plugins/scanner.ts',
     'thread-worker': 'src/host/node/thread-worker.ts',
   },

@@ -1,10 +1,12 @@
 import { Command } from 'commander';
 import { VERSION } from '../core/index.ts';
+import { addConversionOptions } from './conversion-options.ts';
 import type { ConvertFlags } from './convert-command.ts';
 import { exitWith } from './exit.ts';
 import { addGstFlags } from './gst-flags.ts';
+import { addJobCommands } from './job-options.ts';
 import { type LaunchFlags, runLaunch } from './launch-command.ts';
-import { parseBitrate, parseQuality, parseRate, parseSize, parseTime } from './option-values.ts';
+import { parseTime } from './option-values.ts';
 import type { PlayFlags } from './play-command.ts';
 import { addToolCommands, collect } from './tool-options.ts';
 
@@ -55,25 +57,13 @@ program
   .addHelpText('after', LAUNCH_HELP)
   .action((words: string[], flags: LaunchFlags) => exitWith(async () => runLaunch(words, flags)));
 
-program
+const convert = program
   .command('convert')
   .description('Convert a file, with no pipeline to write')
   .argument('<input>', 'a file or a URI')
-  .argument('<output>', 'the file to make; its extension picks the container and the codecs')
-  .option('--size <WxH>', 'the size of the picture: 1280x720, or one side: 1280x, x720, 720p', parseSize)
-  .option('--from <time>', 'where to start: 90, 1:30 or 0:01:30.5', parseTime)
-  .option('--to <time>', 'where to end', parseTime)
-  .option('--fps <rate>', 'pictures in a second', parseRate)
-  .option('--quality <1-100>', 'encode at this quality (70 unless given), or low, medium, high or best', parseQuality)
-  .option('--video-codec <name>', 'such as h264, h265, vp9 or av1; or copy')
-  .option('--audio-codec <name>', 'such as aac, mp3, opus or flac; or copy')
-  .option('--video-bitrate <rate>', 'such as 2.5M', parseBitrate)
-  .option('--audio-bitrate <rate>', 'such as 128k', parseBitrate)
-  .option('--no-video', 'leave the pictures out')
-  .option('--no-audio', 'leave the sound out')
-  .option('--force', 'replace the output if it exists')
+  .argument('<output>', 'the file to make; its extension picks the container and the codecs');
+addConversionOptions(convert)
   .option('--print', 'print the pipeline, and run nothing')
-  .option('-q, --quiet', 'show no progress line')
   .addHelpText('after', CONVERT_HELP)
   .action((input: string, output: string, flags: ConvertFlags) =>
     exitWith(async () => (await import('./convert-command.ts')).runConvert(input, output, flags)),
@@ -120,5 +110,6 @@ program
   );
 
 addToolCommands(program);
+addJobCommands(program);
 addGstFlags(program);
 program.parse();
