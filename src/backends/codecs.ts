@@ -15,6 +15,8 @@ export interface DecoderRequest {
   isUnframed: boolean;
   /** Picks the format of samples, given those that the decoder can give, the most faithful first. */
   chooseSamples(formats: readonly AudioFormat[]): AudioFormat;
+  /** Whether pictures may stay a browser's `VideoFrame`s, which would have these caps. */
+  keepsFrames?(caps: Caps): boolean;
   /** Takes over a picture or some interleaved samples. `caps` is one object for as long as the format stays. */
   output(buffer: MediaBuffer, caps: Caps): void;
   /** Hears of a packet that could not be decoded. */

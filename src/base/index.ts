@@ -32,3 +32,4 @@ export { fileError, required } from './system-errors.ts';
 export { TagSetter } from './tag-setter.ts';
 export { Transform, type Transformed } from './transform.ts';
 export { type Picture, VideoFilter } from './video-filter.ts';
+export { takesFrames } from './video-frames.ts';

@@ -131,3 +131,4 @@ export { type ElementProfile, Profiler } from '../plugins/tracers/profiler.ts';
 export { type Device, type DeviceFilter, DeviceMonitor, findDevices } from '../recipes/devices.ts';
 export { type DiscoveredStream, type Discovery, discover } from '../recipes/discover.ts';
 export { Player, type PlayerOptions, type PlayerState, type Track } from '../recipes/player.ts';
+export type { PropsOf } from './element-types.ts';

@@ -82,7 +82,10 @@ function describeStream(pad: Pad): DiscoveredStream {
 }
 
 /** Finds the streams, the length and the tags of a file or a URI. It decodes nothing. */
-export function discover(input: Input, { signal }: { signal?: AbortSignal | undefined } = {}): Promise<Discovery> {
+export function discover(
+  input: Input | Blob,
+  { signal }: { signal?: AbortSignal | undefined } = {},
+): Promise<Discovery> {
   const pipeline = new Pipeline();
   const [source, parser] = [sourceFor(input), registry.make('parsebin')];
   pipeline.add(source, parser);

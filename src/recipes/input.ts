@@ -1,16 +1,24 @@
-import { type Element, type Pipeline, registry } from '../core/index.ts';
+import { type Element, host, type Pipeline, registry } from '../core/index.ts';
 
 /** A path, or a URI. */
 export type Input = string | URL;
 
 /** Whether an input is a URI. A Windows drive letter is not a scheme. */
-export const isUri = (input: Input): boolean => input instanceof URL || /^([a-z][a-z\d+.-]+:\/\/|data:)/i.test(input);
+export const isUri = (input: Input): boolean =>
+  input instanceof URL || /^([a-z][a-z\d+.-]+:\/\/|data:|blob:)/i.test(input);
+
+/** Whether an input is a `Blob`. Node loads that class on first use, so a path does not ask for it. */
+export const isBlob = (input: Input | Blob): input is Blob => typeof input === 'object' && input instanceof Blob;
+
+/** The URI of an input. In a browser, a path is relative to the page. */
+export const uriOf = (input: Input): string => (isUri(input) ? String(input) : host.uriOf(String(input)));
 
 /** The source element for an input. */
-export function sourceFor(input: Input): Element {
-  if (!isUri(input)) return registry.make('filesrc', { location: input });
-  const source = registry.forUri(String(input), 'source').create();
-  source.setUri(String(input));
+export function sourceFor(input: Input | Blob): Element {
+  if (isBlob(input)) return registry.ask((plugin) => plugin.wrap?.(input, 'source')) as Element;
+  if (!isUri(input) && registry.find('filesrc')) return registry.make('filesrc', { location: input });
+  const source = registry.forUri(uriOf(input), 'source').create();
+  source.setUri(uriOf(input));
   return source;
 }
 

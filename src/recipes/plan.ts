@@ -84,9 +84,16 @@ function sizeCaps(
   return `video/x-raw,width=${Math.round(across)},height=${Math.round(down)},pixel-aspect-ratio=1/1`;
 }
 
-function chooseCodec(target: Target, kind: Codec['kind'], asked: string | undefined): Codec {
+function chooseCodec(
+  target: Target,
+  kind: Codec['kind'],
+  asked: string | undefined,
+  preferred: readonly string[],
+): Codec {
   const usable = [...target.codecs, ...(target.unusual ?? [])].filter((name) => CODECS[name].kind === kind);
-  const name = usable.find((candidate) => candidate === (asked ?? usable[0]));
+  const name = usable.find(
+    (candidate) => candidate === (asked ?? usable.find((other) => preferred.includes(other)) ?? usable[0]),
+  );
   if (name) return CODECS[name];
   const spelling = Object.hasOwn(CODECS, asked ?? '') ? undefined : didYouMean(asked ?? '', usable);
   return refuse(`this kind of file cannot hold ${asked} ${kind}`, spelling ?? `it can hold ${usable.join(', ')}`);
@@ -98,6 +105,7 @@ function elementsFor(
   kind: Codec['kind'],
   target: Target,
   settings: ConversionSettings,
+  preferred: readonly string[],
 ): string[] {
   const { size, fps, quality, from, to } = settings;
   const [asked, bitrate] =
@@ -116,7 +124,7 @@ function elementsFor(
   }
   if (held && (asked === 'copy' || (!isChanged && quality === undefined && !stream.rotation)))
     return held.parser ? [held.parser] : [];
-  const encoder = chooseCodec(target, kind, asked).encoder(quality ?? DEFAULT_QUALITY, bitrate);
+  const encoder = chooseCodec(target, kind, asked, preferred).encoder(quality ?? DEFAULT_QUALITY, bitrate);
   if (kind === 'audio') return ['decodebin', 'audioconvert', 'audioresample', encoder];
   return [
     'decodebin',
@@ -131,8 +139,14 @@ function elementsFor(
   ];
 }
 
-/** Works out the pipeline for a conversion. */
-export function planConversion(input: Input, output: string, found: Discovery, settings: ConversionSettings): Plan {
+/** Works out all but the source and the sink. Where no codec is asked for, it encodes with one of `preferred` if it can. */
+export function planMiddle(
+  input: string,
+  output: string,
+  found: Discovery,
+  settings: ConversionSettings,
+  preferred: readonly string[] = [],
+): Plan {
   const target = targetOf(output);
   check(settings, found);
   const omissions: string[] = [];
@@ -141,7 +155,7 @@ export function planConversion(input: Input, output: string, found: Discovery, s
     const kind = stream.type === 'video' || stream.type === 'audio' ? stream.type : undefined;
     if (kind && (settings[kind] === false || !target.codecs.some((name) => CODECS[name].kind === kind))) continue;
     const isText = stream.caps.name === 'text/x-raw' && target === TARGETS.mkv;
-    const elements = kind ? elementsFor(stream, kind, target, settings) : isText ? [] : undefined;
+    const elements = kind ? elementsFor(stream, kind, target, settings, preferred) : isText ? [] : undefined;
     const problem =
       !elements || (target.holds && branches.length > 0)
         ? 'the output has no place for it'
@@ -156,10 +170,16 @@ export function planConversion(input: Input, output: string, found: Discovery, s
       details: [`it has ${found.streams.map(({ type, codec }) => `${codec} ${type}`).join(', ')}`, ...omissions],
     });
   }
+  const chains = target.holds
+    ? [[...branches[0].steps, ...(target.muxer ? [target.muxer] : [])]]
+    : [...branches.map(({ steps }) => [...steps, 'mux.']), [`${target.muxer} name=mux`]];
+  return { chains: ['parsebin name=in', ...chains.map((chain) => chain.join(' ! '))], branches, omissions };
+}
+
+/** Works out the pipeline for a conversion. */
+export function planConversion(input: Input, output: string, found: Discovery, settings: ConversionSettings): Plan {
+  const { chains, ...rest } = planMiddle(String(input), output, found, settings);
   const source = isUri(input) ? quoted(String(input)) : `filesrc location=${quoted(String(input))}`;
   const sink = `filesink name=out location=${quoted(output)}`;
-  const chains = target.holds
-    ? [[...branches[0].steps, ...(target.muxer ? [target.muxer] : []), sink]]
-    : [...branches.map(({ steps }) => [...steps, 'mux.']), [`${target.muxer} name=mux`, sink]];
-  return { chains: [`${source} ! parsebin name=in`, ...chains.map((chain) => chain.join(' ! '))], branches, omissions };
+  return { ...rest, chains: [`${source} ! ${chains[0]}`, ...chains.slice(1, -1), `${chains.at(-1)} ! ${sink}`] };
 }

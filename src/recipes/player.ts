@@ -10,7 +10,7 @@ import {
   TagList,
 } from '../core/index.ts';
 import type { PlayBin } from '../plugins/playback/index.ts';
-import { type Input, isUri } from './input.ts';
+import { type Input, isBlob, uriOf } from './input.ts';
 import { encodePicture, type ImageType } from './snapshot.ts';
 
 const TICK_MS = 100;
@@ -49,7 +49,8 @@ interface PlayerEvents {
   warning: (warning: MillraceError) => void;
 }
 
-const uriOf = (input: Input): string => (isUri(input) ? String(input) : host.uriOf(String(input)));
+/** A `Blob` is played through a URL, which keeps it in memory, and so is revoked when its player is gone. */
+const blobUrls = new FinalizationRegistry((url: string) => URL.revokeObjectURL(url));
 
 /** Plays files and URIs, one after another with no gap. Times are in nanoseconds. */
 export class Player extends Emitter<PlayerEvents> {
@@ -155,14 +156,14 @@ export class Player extends Emitter<PlayerEvents> {
   }
 
   /** Opens a file or a URI in the place of what was playing, and pauses at its start. The playlist is kept. */
-  async load(input: Input, { subtitles }: { subtitles?: Input | undefined } = {}): Promise<void> {
+  async load(input: Input | Blob, { subtitles }: { subtitles?: Input | undefined } = {}): Promise<void> {
     const { pipeline } = this;
     const loading = {};
     this.#loading = loading;
     try {
       await pipeline.stop().catch(() => {});
       if (this.#loading !== loading) return;
-      this.#begin(uriOf(input));
+      this.#begin(this.#uriOf(input));
       this.#given = 0;
       this.#wantsToPlay = this.#isBuffering = false;
       Object.assign(pipeline.props, { uri: this.#uri, suburi: subtitles && uriOf(subtitles) });
@@ -177,8 +178,8 @@ export class Player extends Emitter<PlayerEvents> {
   }
 
   /** Adds to the playlist. */
-  enqueue(...inputs: Input[]): void {
-    this.#list.push(...inputs.map(uriOf));
+  enqueue(...inputs: (Input | Blob)[]): void {
+    this.#list.push(...inputs.map((input) => this.#uriOf(input)));
   }
 
   /** Plays the first file of the playlist that opens. Gives false, and stops, if there is none. */
@@ -262,6 +263,13 @@ export class Player extends Emitter<PlayerEvents> {
 
   protected override onListenerRejected(error: unknown): void {
     this.pipeline.fail(error);
+  }
+
+  #uriOf(input: Input | Blob): string {
+    if (!isBlob(input)) return uriOf(input);
+    const url = URL.createObjectURL(input);
+    blobUrls.register(this, url);
+    return url;
   }
 
   #selectedBut(type: StreamType): string[] {

@@ -1,6 +1,7 @@
 import type { Sample } from '../base/index.ts';
 import { MillraceError } from '../core/index.ts';
 import { launch } from '../launch/index.ts';
+import { asBytes } from '../media/video/frame-caps.ts';
 import type { AppSink, AppSrc } from '../plugins/app/index.ts';
 
 const ENCODERS = { 'image/png': 'pngenc', 'image/jpeg': 'jpegenc', 'image/webp': 'webpenc' };
@@ -18,7 +19,7 @@ export async function encodePicture({ data, caps }: Sample, type: ImageType): Pr
     `appsrc name=in format=time ! videoconvertscale ! video/x-raw,pixel-aspect-ratio=1/1 ! ${ENCODERS[type]} ! appsink name=out sync=false`,
   );
   const [input, output] = [pipeline.child<AppSrc>('in'), pipeline.child<AppSink>('out')];
-  input.props.caps = caps;
+  input.props.caps = asBytes(caps);
   const write = async (): Promise<void> => {
     await input.push(data, { pts: 0 });
     input.end();

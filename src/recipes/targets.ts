@@ -13,7 +13,8 @@ export interface Codec {
 const by = (quality: number, worst: number, best: number): number =>
   Math.round(worst + ((best - worst) * quality) / 100);
 const kilo = (bitrate: number): number => Math.max(1, Math.round(bitrate / 1000));
-const YUV420 = 'video/x-raw,format=I420';
+/** The caps that come before an encoder whose output is to play anywhere. */
+export const YUV420 = 'video/x-raw,format=I420';
 
 const vpx =
   (name: string): Codec['encoder'] =>

@@ -18,4 +18,4 @@ export { type ConvertOptions, convert } from '../../recipes/convert.ts';
 export * from '../names.ts';
 export type { IsolatedOptions } from './isolation/child.ts';
 export { Isolate } from './isolation/isolate.ts';
-export { type ElementTypes, make, type PropsOf } from './make.ts';
+export { type ElementTypes, make } from './make.ts';

@@ -1,5 +1,5 @@
 import { codecBackend, type DecoderSession, type Options } from '../../backends/codecs.ts';
-import { Decoder } from '../../base/index.ts';
+import { Decoder, takesFrames } from '../../base/index.ts';
 import { after, BufferFlag, Caps, type MaybePromise, type MediaBuffer } from '../../core/index.ts';
 import { type CodedFormat, formatOfCaps } from '../../media/coded/coded-format.ts';
 import { extradataOf } from '../../media/coded/xiph.ts';
@@ -84,6 +84,7 @@ export abstract class CodedDecoder extends Decoder.define({ needs: [codecBackend
         buffer.pts === undefined &&
         !format.codec.startsWith('pcm'),
       chooseSamples: (formats) => this.#chooseSamples(formats),
+      keepsFrames: (frames) => takesFrames(this.srcPad, frames),
       output: (decoded, outputCaps) => this.output(decoded, outputCaps),
       damaged: (problem) => this.damaged(problem),
     });

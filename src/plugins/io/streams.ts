@@ -1,6 +1,16 @@
-import type { Readable, Writable } from 'node:stream';
 import { ChunkReader, type Created, fileError, Sink, Source } from '../../base/index.ts';
 import { type Element, type MaybePromise, type MediaBuffer, MillraceError } from '../../core/index.ts';
+
+/** The parts of Node's streams that are used, spelt out because browsers load this module too. */
+interface Readable {
+  on(event: string, listener: (error: unknown) => void): this;
+  destroy(): unknown;
+}
+interface Writable extends Readable {
+  once(event: string, listener: () => void): this;
+  write(chunk: Uint8Array | string, done?: () => void): boolean;
+  end(): unknown;
+}
 
 const isNodeWritable = (value: object): value is Writable => 'write' in value && 'end' in value && 'on' in value;
 
@@ -76,7 +86,8 @@ function writerOf(stream: Writable): ChunkWriter {
       closed.add(reject);
       start(() => resolve(void closed.delete(reject)));
     });
-  const staysOpen = stream === process.stdout || stream === process.stderr;
+  const { stdout, stderr } = (globalThis as { process?: { stdout: unknown; stderr: unknown } }).process ?? {};
+  const staysOpen = stream === stdout || stream === stderr;
   return {
     write: (bytes) => (!failure && stream.write(bytes) ? undefined : until((done) => stream.once('drain', done))),
     close: () => until((done) => (staysOpen ? stream.write('', () => done()) : stream.once('finish', done).end())),
@@ -127,5 +138,7 @@ export function wrapStream(value: object, role: 'source' | 'sink'): Element | un
   if (role === 'sink')
     return value instanceof WritableStream || isNodeWritable(value) ? new StreamSink(value) : undefined;
   if (value instanceof Blob) return new StreamSrc(value.stream());
-  return Symbol.asyncIterator in value ? new StreamSrc(value as AsyncIterable<unknown>) : undefined;
+  return Symbol.asyncIterator in value || value instanceof ReadableStream
+    ? new StreamSrc(value as AsyncIterable<unknown>)
+    : undefined;
 }

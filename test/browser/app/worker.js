@@ -1,0 +1,3 @@
+import * as millrace from 'millrace';
+
+globalThis.millrace = millrace;
