@@ -2,6 +2,12 @@
 import { execFileSync } from 'node:child_process';
 import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 
+import { transformSync } from 'esbuild';
+
+// The catalog imports only types, so it runs by itself.
+const catalog = transformSync(readFileSync('src/recipes/catalog.ts', 'utf8'), { loader: 'ts' }).code;
+const { factsOfElement, factsOfPlugin } = await import(`data:text/javascript,${encodeURIComponent(catalog)}`);
+
 const FOLDER = 'docs/reference/elements';
 const { plugins, elements } = JSON.parse(
   execFileSync(process.execPath, ['dist/cli.cjs', 'inspect', '--json'], {
@@ -9,6 +15,18 @@ const { plugins, elements } = JSON.parse(
     env: { ...process.env, MILLRACE_PLUGIN_PATH: '', GST_PLUGIN_FEATURE_RANK: '' },
   }),
 );
+
+// The browser's entry point loads in Node too, as far as to say what it has.
+const inBrowsers = (await import('../dist/browser/index.js')).registry;
+const ofWeb = inBrowsers.list().filter(({ plugin }) => plugin.name === 'web');
+plugins.push(factsOfPlugin(ofWeb[0].plugin));
+elements.push(...ofWeb.map(factsOfElement));
+
+function placesOf(name, plugin) {
+  if (plugin === 'web') return 'Runs in browsers only.';
+  if (!inBrowsers.find(name)) return 'Runs in Node only.';
+  return plugin === 'codecs' ? 'Runs in Node, and in browsers that have the codec.' : 'Runs in Node and in browsers.';
+}
 
 const plain = (text) => String(text).replace(/[|<*_[]/g, '\\$&');
 const code = (text) => `\`${String(text).replaceAll('|', '\\|')}\``;
@@ -43,10 +61,10 @@ function propRows(props, prefix = '') {
 const typesOf = (caps) =>
   [...new Set(caps.split(/;\s*/).map((structure) => structure.split(',')[0]))].map(code).join(', ');
 
-function section({ name, summary, klass, rank, licenses, example, pads, props, ignored, unbuilt, signals, protocols }) {
+function section({ name, plugin, summary, klass, rank, licenses, example, pads, props, ignored, unbuilt, signals, protocols }) {
   return [
     `## ${name}`,
-    `${plain(summary)}. ${klass}, rank ${rank}, ${licenses.join(' and ')}.`,
+    `${plain(summary)}. ${klass}, rank ${rank}, ${licenses.join(' and ')}. ${placesOf(name, plugin)}`,
     example ? `    ${example}` : [],
     table(
       ['Pad', 'Direction', 'Presence', 'Media'],
@@ -81,8 +99,8 @@ for (const { name, description, tier } of plugins) {
       ? [
           '## Others',
           table(
-            ['Element', 'Summary'],
-            brief.map((one) => [code(one.name), plain(one.summary)]),
+            ['Element', 'Summary', 'Where'],
+            brief.map((one) => [code(one.name), plain(one.summary), placesOf(one.name, one.plugin)]),
           ),
         ]
       : [];

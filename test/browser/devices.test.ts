@@ -92,3 +92,15 @@ test("Player shows a file on a canvas by the sound's clock, seeks, and takes a s
   for (const name of ['shot.png', 'canvas.png'])
     expect(likeness(name, 'clip.mp4', 'trim=start_frame=60:end_frame=61,format=rgba')).toBeGreaterThan(25);
 });
+
+test("the example of each of the browser's own elements runs", async () => {
+  const count = await (await open()).evaluate(async () => {
+    const own = millrace.registry.list().filter(({ plugin }) => plugin.name === 'web');
+    for (const { example, exampleNeeds } of own.map(({ definition }) => definition)) {
+      const pipeline = millrace.launch(example);
+      if (!exampleNeeds) await pipeline.run();
+    }
+    return own.length;
+  });
+  expect(count).toBe(8);
+});

@@ -1,5 +1,5 @@
 import { type EncodedPacket, EncodedPacketSink, type InputTrack, type InputVideoTrack } from 'mediabunny';
-import { BufferFlag, Fraction, Memory, SECOND } from '../../core/index.ts';
+import { BufferFlag, Fraction, Memory, MILLISECOND, SECOND } from '../../core/index.ts';
 import { opusSamplesIn } from '../../media/bitstream/opus.ts';
 import { bytesOfDescription } from '../../media/coded/codec-string.ts';
 import type { CodedFormat } from '../../media/coded/coded-format.ts';
@@ -56,10 +56,14 @@ export async function describeTrack(track: InputTrack, isSeekable: boolean): Pro
   };
 }
 
+const opusDelayOf = ({ codec, extradata }: CodedFormat): number => (codec === 'opus' && extradata ? extradata[10] + 256 * extradata[11] : 0);
+
 /** A place in one track. */
 export class Cursor {
   /** The packet at that place, or `null` at the end. It is `undefined` until {@link Cursor.load} has ended. */
   head: EncodedPacket | null | undefined;
+  /** The position of the track's last Ogg page, in samples. Mediabunny does not trim by it. */
+  lastGranule: number | undefined;
   readonly #sink: EncodedPacketSink;
   readonly #format: CodedFormat;
   /** Whether the length of the last packet tells how much of it is padding. */
@@ -71,7 +75,7 @@ export class Cursor {
   constructor(track: InputTrack, format: CodedFormat, container: ContainerName) {
     this.#sink = new EncodedPacketSink(track);
     this.#format = format;
-    this.#isExact = container === 'mp4' || container === 'ogg';
+    this.#isExact = container === 'mp4';
     this.#find = () => this.#sink.getFirstPacket();
   }
 
@@ -92,7 +96,10 @@ export class Cursor {
   /** Moves past a packet, and gives it with times that count from `origin`, in seconds. */
   take(packet: EncodedPacket, stream: number, origin: number): StoredPacket {
     const { kind, rate = 0 } = this.#format;
-    const pts = Math.round((packet.timestamp - origin) * SECOND);
+    const given = Math.round((packet.timestamp - origin) * SECOND);
+    const delay = Math.round((-opusDelayOf(this.#format) * SECOND) / 48000);
+    // Matroska rounds times to a millisecond, and Opus's header has the exact delay.
+    const pts = this.#isAtStart && delay < 0 && Math.abs(given - delay) <= MILLISECOND ? delay : given;
     const start = this.#isAtStart && pts < 0 ? Math.round((-pts * rate) / SECOND) : 0;
     this.#isAtStart = false;
     this.#moveTo(() => this.#sink.getNextPacket(packet));
@@ -108,8 +115,10 @@ export class Cursor {
   }
 
   /** How many of a packet's samples are padding, should it be the last. */
-  paddingIn({ data, duration }: EncodedPacket): number {
+  paddingIn({ data, timestamp, duration }: EncodedPacket): number {
     const { codec, rate = 0 } = this.#format;
+    if (this.lastGranule !== undefined)
+      return Math.max(0, Math.round((timestamp + duration) * rate) + opusDelayOf(this.#format) - this.lastGranule);
     const samples = !this.#isExact ? 0 : codec === 'opus' ? opusSamplesIn(data) : codec === 'aac' ? 1024 : 0;
     return duration > 0 ? Math.max(0, samples - Math.round(duration * rate)) : 0;
   }

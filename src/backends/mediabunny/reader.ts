@@ -8,6 +8,7 @@ import type {
   StoredPacket,
   StoredStream,
 } from '../containers.ts';
+import { spells, viewOf } from '../../media/bytes.ts';
 import { Feeder } from './feeder.ts';
 import { Cursor, describeTrack } from './input-track.ts';
 import { lacking, metadataIn } from './names.ts';
@@ -18,6 +19,14 @@ const FORMATS: Partial<Record<ContainerName, InputFormat[]>> = {
   ogg: [OGG],
   mpegts: [MPEG_TS],
 };
+
+/** The granule position of the page that ends an Ogg stream (RFC 3533, 6). A page is shorter than 64 KiB. */
+async function lastGranuleIn(source: ByteSource): Promise<number | undefined> {
+  const length = Math.min(source.size ?? 0, 1 << 16);
+  const tail = await source.read((source.size ?? 0) - length, length, length);
+  const at = tail.findLastIndex((_, i) => spells(tail, 'OggS\0', i) && i + 14 <= tail.length && tail[i + 5] & 4);
+  return at < 0 ? undefined : Number(viewOf(tail).getBigInt64(at + 6, true));
+}
 
 /** Mediabunny reads each track by itself. This takes their packets in the order of their times. */
 class BunnyReader implements ContainerReader {
@@ -37,8 +46,10 @@ class BunnyReader implements ContainerReader {
     this.#input = new Input({ formats, source: this.#feeder.source });
   }
 
-  open(): Promise<void> {
-    return this.#feeder.serve(this.#describe(), this.#explain);
+  async open(source: ByteSource): Promise<void> {
+    await this.#feeder.serve(this.#describe(), this.#explain);
+    if (this.#container === 'ogg' && this.isSeekable && this.#cursors.length === 1)
+      this.#cursors[0].lastGranule = await lastGranuleIn(source);
   }
 
   async read(): Promise<StoredPacket | undefined> {
@@ -107,7 +118,7 @@ export async function openReader(container: ContainerName, source: ByteSource): 
   if (!formats) throw lacking('read', container);
   const reader = new BunnyReader(container, formats, source);
   try {
-    await reader.open();
+    await reader.open(source);
     return reader;
   } catch (error) {
     reader.close();
