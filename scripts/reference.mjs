@@ -61,7 +61,21 @@ function propRows(props, prefix = '') {
 const typesOf = (caps) =>
   [...new Set(caps.split(/;\s*/).map((structure) => structure.split(',')[0]))].map(code).join(', ');
 
-function section({ name, plugin, summary, klass, rank, licenses, example, pads, props, ignored, unbuilt, signals, protocols }) {
+function section({
+  name,
+  plugin,
+  summary,
+  klass,
+  rank,
+  licenses,
+  example,
+  pads,
+  props,
+  ignored,
+  unbuilt,
+  signals,
+  protocols,
+}) {
   return [
     `## ${name}`,
     `${plain(summary)}. ${klass}, rank ${rank}, ${licenses.join(' and ')}. ${placesOf(name, plugin)}`,

@@ -56,7 +56,8 @@ export async function describeTrack(track: InputTrack, isSeekable: boolean): Pro
   };
 }
 
-const opusDelayOf = ({ codec, extradata }: CodedFormat): number => (codec === 'opus' && extradata ? extradata[10] + 256 * extradata[11] : 0);
+const opusDelayOf = ({ codec, extradata }: CodedFormat): number =>
+  codec === 'opus' && extradata ? extradata[10] + 256 * extradata[11] : 0;
 
 /** A place in one track. */
 export class Cursor {

@@ -1,5 +1,6 @@
 import { Input, type InputFormat, MATROSKA, MP4, MPEG_TS, OGG, QTFF, WEBM } from 'mediabunny';
 import { MillraceError, SECOND } from '../../core/index.ts';
+import { spells, viewOf } from '../../media/bytes.ts';
 import type {
   ByteSource,
   ContainerInfo,
@@ -8,7 +9,6 @@ import type {
   StoredPacket,
   StoredStream,
 } from '../containers.ts';
-import { spells, viewOf } from '../../media/bytes.ts';
 import { Feeder } from './feeder.ts';
 import { Cursor, describeTrack } from './input-track.ts';
 import { lacking, metadataIn } from './names.ts';

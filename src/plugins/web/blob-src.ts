@@ -10,7 +10,7 @@ const KEPT_BLOCKS = 6;
 /** Reads a `Blob`, in any order. */
 export class BlobSrc extends Source.define({
   name: 'blobsrc',
-example: 'blobsrc uri="data:,hello" ! fakesink',
+  example: 'blobsrc uri="data:,hello" ! fakesink',
   klass: 'Source/File',
   summary: 'Reads a File or a Blob',
   rank: Rank.primary,

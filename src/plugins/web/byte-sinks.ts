@@ -52,8 +52,11 @@ abstract class PlacingSink extends Sink.define({
 }
 
 /** Gathers its input into a `Blob`. */
-export class BlobSink extends PlacingSink.define({ name: 'blobsink',
-example: 'audiotestsrc num-buffers=10 ! wavenc ! blobsink', summary: 'Gathers bytes into a Blob' }) {
+export class BlobSink extends PlacingSink.define({
+  name: 'blobsink',
+  example: 'audiotestsrc num-buffers=10 ! wavenc ! blobsink',
+  summary: 'Gathers bytes into a Blob',
+}) {
   #store: BlobStore | undefined;
   #type = '';
 
@@ -79,7 +82,7 @@ example: 'audiotestsrc num-buffers=10 ! wavenc ! blobsink', summary: 'Gathers by
 /** Sends all its input to an address at the end, since browsers can stream a request only in rare conditions. */
 export class FetchSink extends BlobSink.define({
   name: 'souphttpclientsink',
-example: 'audiotestsrc num-buffers=10 ! wavenc ! souphttpclientsink location=https://example.org/tone.wav',
+  example: 'audiotestsrc num-buffers=10 ! wavenc ! souphttpclientsink location=https://example.org/tone.wav',
   klass: 'Sink/Network',
   summary: 'Sends a stream to an HTTP address with PUT',
   rank: Rank.primary,

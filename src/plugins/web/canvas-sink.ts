@@ -11,7 +11,7 @@ export type Canvas = HTMLCanvasElement | OffscreenCanvas;
 /** Draws pictures on a canvas, which it gives their size. */
 export class CanvasSink extends Sink.define({
   name: 'canvassink',
-example: 'videotestsrc num-buffers=15 ! canvassink',
+  example: 'videotestsrc num-buffers=15 ! canvassink',
   klass: 'Sink/Video',
   summary: 'Draws pictures on a canvas',
   rank: Rank.primary,

@@ -48,7 +48,7 @@ interface Download {
 /** Reads an address with `fetch`. It seeks if the server gives ranges. */
 export class FetchSrc extends Source.define({
   name: 'souphttpsrc',
-example: 'souphttpsrc location=https://example.org/film.mp4 ! decodebin ! fakesink',
+  example: 'souphttpsrc location=https://example.org/film.mp4 ! decodebin ! fakesink',
   klass: 'Source/Network',
   summary: 'Reads an HTTP address',
   rank: Rank.primary,

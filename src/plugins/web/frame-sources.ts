@@ -173,7 +173,7 @@ export class CanvasSrc extends FrameSource.define({ name: 'canvassrc', summary: 
 /** Captures from a camera, in the size and at the rate that downstream asks for if it has those. */
 export class CameraSrc extends FrameSource.define({
   name: 'camerasrc',
-example: 'camerasrc num-buffers=10 ! canvassink',
+  example: 'camerasrc num-buffers=10 ! canvassink',
   summary: 'Captures from a camera',
   rank: Rank.primary,
   props: { device: prop.string({ doc: "The browser's deviceId; by default, the camera that it picks" }) },

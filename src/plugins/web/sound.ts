@@ -11,7 +11,7 @@ const SPARE = 5;
 /** Plays sound through an `AudioWorklet`, and offers its clock. */
 export class WebAudioSink extends AudioSink.define({
   name: 'webaudiosink',
-example: 'audiotestsrc num-buffers=20 ! webaudiosink',
+  example: 'audiotestsrc num-buffers=20 ! webaudiosink',
   summary: 'Plays sound through an AudioWorklet',
   rank: Rank.primary,
   caps: CAPS,
@@ -60,7 +60,7 @@ export class AudioTrackSrc extends TrackRecorder.define({
 /** Records from a microphone. */
 export class MicrophoneSrc extends TrackRecorder.define({
   name: 'microphonesrc',
-example: 'microphonesrc num-buffers=20 ! wavenc ! blobsink',
+  example: 'microphonesrc num-buffers=20 ! wavenc ! blobsink',
   summary: 'Records from a microphone',
   rank: Rank.primary,
   props: { device: prop.string({ doc: "The browser's deviceId; by default, the microphone that it picks" }) },
