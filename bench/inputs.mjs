@@ -10,6 +10,8 @@ const RECIPES = {
   'ten-pictures.mp4': '-i film.mp4 -frames:v 10 -an -c copy',
   'film-10x.mp4': '-stream_loop 9 -i film.mp4 -c copy',
   'film-400mb.mp4': '-stream_loop 19 -i film.mp4 -c copy',
+  'film-1gb.mp4': '-stream_loop 49 -i film.mp4 -c copy',
+  'five-seconds.mp4': '-i camera.mp4 -frames:v 150 -c copy',
   'minute.mp4': `-f lavfi -i testsrc2=s=640x360:r=30:d=60 -f lavfi -i sine=r=48000:d=60 ${H264} -g 60 -c:a aac`,
   'ten-minutes.mp4': '-stream_loop 9 -i minute.mp4 -c copy',
   'silent.mp4': '-stream_loop 6 -i minute.mp4 -an -c copy',

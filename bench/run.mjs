@@ -1,4 +1,4 @@
-// Races whole processes. Usage: npm run bench -- [--rounds N] [--write] [WORKLOAD…]
+// Races whole processes. Usage: npm run bench -- [--rounds N] [--write] [WORKLOAD… | browser]
 import { execFileSync } from 'node:child_process';
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { cpus, tmpdir } from 'node:os';
@@ -14,11 +14,15 @@ const { values, positionals } = parseArgs({
   allowPositionals: true,
   options: { rounds: { type: 'string', default: '5' }, write: { type: 'boolean' } },
 });
+const folder = join(tmpdir(), 'millrace-bench');
+mkdirSync(folder, { recursive: true });
+if (positionals[0] === 'browser') {
+  await (await import('./browser/run.mjs')).benchBrowser(folder, Number(values.rounds), values.write);
+  process.exit();
+}
 const unknown = positionals.find((name) => !(name in WORKLOADS));
 if (unknown) throw new Error(`there is no workload ${unknown}; there are ${Object.keys(WORKLOADS).join(', ')}`);
 if (values.write && positionals.length > 0) throw new Error('--write replaces the whole table, so name no workload');
-const folder = join(tmpdir(), 'millrace-bench');
-mkdirSync(folder, { recursive: true });
 
 const version = (command, flag) => /version (\d[\d.]*)/.exec(execFileSync(command, [flag]))[1];
 const machine = `${cpus().length} cores of ${cpus()[0].model}; Node ${process.versions.node}, GStreamer ${version('gst-launch-1.0', '--version')}, FFmpeg ${version('ffmpeg', '-version')}.`;

@@ -12,7 +12,8 @@ import {
 import type { TaskOptions } from '../../host/node/isolation/protocol.ts';
 import { buildPipeline } from '../../launch/index.ts';
 import { parseDescription } from '../../launch/parse.ts';
-import { plan, trim } from '../../recipes/convert.ts';
+import { trim } from '../../recipes/conversion.ts';
+import { plan } from '../../recipes/convert.ts';
 import { DEFAULT_QUALITY, targetOf } from '../../recipes/plan.ts';
 import type { DataOf } from '../data.ts';
 import { PieceSource, partPath, recordPiece } from './piece-file.ts';

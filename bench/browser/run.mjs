@@ -1,0 +1,165 @@
+// Measures the browser build, in the system's Chromium. Usage: npm run bench -- browser [--rounds N] [--write]
+import { execFileSync } from 'node:child_process';
+import { existsSync, mkdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { cpus } from 'node:os';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { gzipSync } from 'node:zlib';
+import { build } from 'esbuild';
+import { chromium } from 'playwright-core';
+import { makeProject, serve } from '../../test/browser/site.mjs';
+import { makeInputs } from '../inputs.mjs';
+
+const ROOT = fileURLToPath(new URL('../..', import.meta.url));
+const FFMPEG_WASM = '@ffmpeg/core@0.12.10';
+const CLIP = 'five-seconds.mp4';
+
+const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
+const kilo = (bytes) => `${Math.round(bytes / 1000)} kB`;
+
+/** The minified and gzipped bytes that a module loads at once, and those that it loads on use. */
+async function sizesOf(contents) {
+  const settings = { bundle: true, minify: true, splitting: true, format: 'esm', metafile: true, write: false };
+  const { metafile, outputFiles } = await build({
+    ...settings,
+    stdin: { contents, resolveDir: ROOT },
+    absWorkingDir: ROOT,
+    outdir: 'out',
+  });
+  const first = new Set(['out/stdin.js']);
+  for (const name of first)
+    for (const { path, kind } of metafile.outputs[name].imports) if (kind === 'import-statement') first.add(path);
+  const sum = (isFirst) =>
+    outputFiles.reduce(
+      (total, file) =>
+        total + (first.has(file.path.slice(ROOT.length)) === isFirst ? gzipSync(file.contents).length : 0),
+      0,
+    );
+  return { first: sum(true), later: sum(false) };
+}
+
+async function bundleRows() {
+  const core = await sizesOf(
+    ['core', 'base', 'launch'].map((layer) => `export * from './src/${layer}/index.ts';`).join(''),
+  );
+  const whole = await sizesOf("export * from './dist/browser/index.js';");
+  return [
+    ['Core, base classes and language, gzipped', kilo(core.first), 'under 60 kB', core.first < 60_000],
+    ['The whole entry point, gzipped', `${kilo(whole.first)}, and ${kilo(whole.later)} on use`],
+  ];
+}
+
+/** Runs a contestant in a new page. Gives its seconds, and the most memory that a page's process had, in MB. */
+async function run(browser, url, folder, name, input) {
+  const [page, session] = await Promise.all([browser.newPage(), browser.newBrowserCDPSession()]);
+  await page.goto(url);
+  await page.setInputFiles('input', join(folder, input));
+  const seconds = await page.evaluate(async (name) => {
+    if (name === 'ffmpeg.wasm') globalThis.ffmpeg = await (await import('/ffmpeg-core.js')).default();
+    const began = performance.now();
+    const body = await contestants[name](document.querySelector('input').files[0]);
+    const took = (performance.now() - began) / 1000;
+    if (body) await fetch('browser-out.mp4', { method: 'PUT', body });
+    return took;
+  }, name);
+  const { processInfo } = await session.send('SystemInfo.getProcessInfo');
+  const statuses = processInfo
+    .filter(({ type, id }) => type === 'renderer' && existsSync(`/proc/${id}`))
+    .map(({ id }) => readFileSync(`/proc/${id}/status`, 'utf8'));
+  await page.close();
+  return {
+    seconds,
+    megabytes: Math.max(...statuses.map((status) => Number(/VmHWM:\s*(\d+)/.exec(status)?.[1] ?? 0) / 1024)),
+  };
+}
+
+async function transcodeRows(measure, folder, rounds) {
+  const times = { millrace: [], mediabunny: [], 'ffmpeg.wasm': [] };
+  const count =
+    'ffprobe -v error -count_packets -show_entries stream=nb_read_packets -of csv=p=0 browser-out.mp4'.split(' ');
+  for (let round = 0; round < rounds; round++) {
+    for (const name of Object.keys(times).filter((name) => name !== 'ffmpeg.wasm' || round === 0)) {
+      times[name].push((await measure(name, CLIP)).seconds);
+      const pictures = Number(execFileSync(count[0], count.slice(1), { cwd: folder }));
+      if (pictures !== 150) throw new Error(`${name} wrote ${pictures} pictures of 150`);
+    }
+  }
+  const [ours, bunny, wasm] = Object.values(times).map(median);
+  const beside = (peer) => `${ours.toFixed(2)} s against ${peer.toFixed(2)} s`;
+  return [
+    [
+      'Transcode 5 s of 720p H.264, beside ffmpeg.wasm',
+      `${beside(wasm)}: ${(wasm / ours).toFixed(1)} times as fast`,
+      '5 times',
+      wasm / ours >= 5,
+    ],
+    [
+      "The same, beside Mediabunny's conversion",
+      `${beside(bunny)}: ${(ours / bunny).toFixed(2)} of its time`,
+      'at most 1.10',
+      ours / bunny <= 1.1,
+    ],
+  ];
+}
+
+async function memoryRows(measure, folder) {
+  const cells = [];
+  const peaks = [];
+  for (const input of ['film-10x.mp4', 'film-1gb.mp4']) {
+    const { megabytes, seconds } = await measure('remux', input);
+    peaks.push(megabytes);
+    cells.push(
+      `${Math.round(megabytes)} MB for ${Math.round(statSync(join(folder, input)).size / 1e6)} MB (${seconds.toFixed(1)} s)`,
+    );
+  }
+  return [
+    ["Peak memory of the page's process, MP4 to Matroska", cells.join('; '), 'within 20%', peaks[1] <= 1.2 * peaks[0]],
+  ];
+}
+
+/** Prints the table, and with `write` puts it into the manual. */
+export async function benchBrowser(folder, rounds, write) {
+  execFileSync('npm', ['run', '-s', 'build:browser'], { cwd: ROOT });
+  makeInputs([CLIP, 'film-10x.mp4', 'film-1gb.mp4'], folder);
+  const [peers, project] = [join(folder, 'peers'), join(folder, 'project')];
+  mkdirSync(peers, { recursive: true });
+  const core = join(peers, 'node_modules/@ffmpeg/core/dist/esm');
+  if (!existsSync(core))
+    execFileSync('npm', ['install', '--silent', '--ignore-scripts', '--prefix', peers, FFMPEG_WASM]);
+  rmSync(project, { recursive: true, force: true });
+  makeProject(project, new URL('app', import.meta.url));
+  const outdir = join(project, 'out');
+  await build({
+    entryPoints: [join(project, 'main.js')],
+    bundle: true,
+    format: 'esm',
+    outdir,
+    nodePaths: [join(ROOT, 'node_modules')],
+  });
+  const site = await serve(folder, outdir, project, core);
+  const browser = await chromium.launch({ executablePath: process.env.CHROMIUM ?? '/usr/bin/chromium' });
+  try {
+    const measure = (name, input) => run(browser, site.url, folder, name, input);
+    const rows = [
+      ...(await bundleRows()),
+      ...(await transcodeRows(measure, folder, rounds)),
+      ...(await memoryRows(measure, folder)),
+    ];
+    const lines = rows.map(
+      ([what, result, target = '', isMet = true]) => `| ${what} | ${result} | ${target}${isMet ? '' : ' (missed)'} |`,
+    );
+    const machine = `${cpus().length} cores of ${cpus()[0].model}; Chromium ${browser.version()}, with no graphics card.`;
+    const table = [machine, '', '| Measure | Result | Target |', '| --- | --- | --- |', ...lines].join('\n');
+    console.log(table);
+    if (!write) return;
+    const page = join(ROOT, 'docs/browsers.md');
+    writeFileSync(
+      page,
+      readFileSync(page, 'utf8').replace(/(?<=<!-- results -->\n).*?(?=<!-- end -->)/s, `${table}\n`),
+    );
+    execFileSync('npx', ['biome', 'format', '--write', page]);
+  } finally {
+    await browser.close();
+    site.close();
+  }
+}
