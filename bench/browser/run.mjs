@@ -49,11 +49,28 @@ async function bundleRows() {
   ];
 }
 
+/** Collects a page's garbage twice a second. Gives a way to stop, and to learn how many MB usually stayed. */
+async function watchHeap(page) {
+  const session = await page.context().newCDPSession(page);
+  const samples = [];
+  const sample = async () => {
+    await session.send('HeapProfiler.collectGarbage');
+    const { usedSize, backingStorageSize } = await session.send('Runtime.getHeapUsage');
+    return (usedSize + backingStorageSize) / 2 ** 20;
+  };
+  const timer = setInterval(() => samples.push(sample()), 500);
+  return async () => {
+    clearInterval(timer);
+    return median(await Promise.all(samples));
+  };
+}
+
 /** Runs a contestant in a new page. Gives its seconds, and the most memory that a page's process had, in MB. */
-async function run(browser, url, folder, name, input) {
+async function run(browser, url, folder, name, input, isWatched) {
   const [page, session] = await Promise.all([browser.newPage(), browser.newBrowserCDPSession()]);
   await page.goto(url);
   await page.setInputFiles('input', join(folder, input));
+  const stopWatching = isWatched ? await watchHeap(page) : undefined;
   const seconds = await page.evaluate(async (name) => {
     if (name === 'ffmpeg.wasm') globalThis.ffmpeg = await (await import('/ffmpeg-core.js')).default();
     const began = performance.now();
@@ -62,6 +79,7 @@ async function run(browser, url, folder, name, input) {
     if (body) await fetch('browser-out.mp4', { method: 'PUT', body });
     return took;
   }, name);
+  const held = await stopWatching?.();
   const { processInfo } = await session.send('SystemInfo.getProcessInfo');
   const statuses = processInfo
     .filter(({ type, id }) => type === 'renderer' && existsSync(`/proc/${id}`))
@@ -69,6 +87,7 @@ async function run(browser, url, folder, name, input) {
   await page.close();
   return {
     seconds,
+    held,
     megabytes: Math.max(...statuses.map((status) => Number(/VmHWM:\s*(\d+)/.exec(status)?.[1] ?? 0) / 1024)),
   };
 }
@@ -103,18 +122,20 @@ async function transcodeRows(measure, folder, rounds) {
 }
 
 async function memoryRows(measure, folder) {
-  const cells = [];
-  const peaks = [];
-  for (const input of ['film-10x.mp4', 'film-1gb.mp4']) {
-    const { megabytes, seconds } = await measure('remux', input);
-    peaks.push(megabytes);
-    cells.push(
-      `${Math.round(megabytes)} MB for ${Math.round(statSync(join(folder, input)).size / 1e6)} MB (${seconds.toFixed(1)} s)`,
+  const inputs = ['film-10x.mp4', 'film-1gb.mp4'];
+  const rows = [];
+  for (const [what, key] of [
+    ['Memory in use during a remux, after collecting garbage', 'held'],
+    ["Peak memory of the page's process, with its garbage", 'megabytes'],
+  ]) {
+    const values = [];
+    for (const input of inputs) values.push((await measure('remux', input, key === 'held'))[key]);
+    const cells = inputs.map(
+      (input, i) => `${Math.round(values[i])} MB for ${Math.round(statSync(join(folder, input)).size / 1e6)} MB`,
     );
+    rows.push([what, cells.join('; '), 'within 20%', values[1] <= 1.2 * values[0]]);
   }
-  return [
-    ["Peak memory of the page's process, MP4 to Matroska", cells.join('; '), 'within 20%', peaks[1] <= 1.2 * peaks[0]],
-  ];
+  return rows;
 }
 
 /** Prints the table, and with `write` puts it into the manual. */
@@ -139,7 +160,7 @@ export async function benchBrowser(folder, rounds, write) {
   const site = await serve(folder, outdir, project, core);
   const browser = await chromium.launch({ executablePath: process.env.CHROMIUM ?? '/usr/bin/chromium' });
   try {
-    const measure = (name, input) => run(browser, site.url, folder, name, input);
+    const measure = (...what) => run(browser, site.url, folder, ...what);
     const rows = [
       ...(await bundleRows()),
       ...(await transcodeRows(measure, folder, rounds)),

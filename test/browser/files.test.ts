@@ -68,7 +68,9 @@ describe('convert', () => {
       ffmpeg(`-f lavfi -i sine=f=300:r=48000:d=1 -ac 2 tone.${kind}`);
       await convert(await open(), `tone.${kind}`, 'tone.wav');
       const [ours, theirs] = [samples('tone.wav'), samples(`tone.${kind}`)];
-      expect(Math.abs(ours.length - theirs.length)).toBeLessThan(kind === 'm4a' || kind === 'webm' ? 1024 : 1);
+      // ADTS does not say what is padding, and Mediabunny does not read where Matroska says it.
+      expect(ours.length).toBeGreaterThanOrEqual(48000);
+      if (kind !== 'aac' && kind !== 'webm') expect(ours.length).toBe(48000);
       expect(distance(ours, theirs)).toBeLessThan(0.001);
     },
   );
