@@ -1,5 +1,16 @@
 // Each layer may import only those before it. docs/architecture.md says what each is for.
-const LAYERS = ['core', 'media', 'base', 'launch', 'backends', 'plugins', 'recipes', 'host', '(cli|testing|jobs)'];
+const LAYERS = [
+  'core',
+  'media',
+  'base',
+  'launch',
+  'backends',
+  'plugins',
+  'recipes',
+  'host',
+  'studio',
+  '(cli|testing|jobs)',
+];
 
 const inLayers = (names) => `^src/(${names.join('|')})/`;
 const rule = (name, comment, from, to) => ({ name, comment, severity: 'error', from, to });
@@ -70,6 +81,12 @@ module.exports = {
         pathNot: '^src/plugins/(io|net|udp|rtsp|tracers|devices)/',
       },
       { dependencyTypes: ['core'] },
+    ),
+    rule(
+      'studio-page-stands-alone',
+      "The studio's page knows the server only by its protocol.",
+      { path: '^src/studio/page/' },
+      { path: '^src/', pathNot: '^src/studio/(page/|protocol.ts$)' },
     ),
     rule(
       'no-cycles',

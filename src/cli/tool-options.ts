@@ -5,6 +5,7 @@ import type { CheckFlags } from './check-command.ts';
 import { exitWith } from './exit.ts';
 import type { GraphFlags } from './graph-command.ts';
 import type { InspectFlags } from './inspect-command.ts';
+import type { StudioFlags } from './studio-command.ts';
 
 /** For an option that may be given several times. */
 export const collect = (value: string, earlier: string[] = []): string[] => [...earlier, value];
@@ -34,6 +35,16 @@ export function addToolCommands(program: Command): void {
     .option('--no-start', 'open nothing, and draw it as it was described')
     .action((words: string[], flags: GraphFlags) =>
       exitWith(async () => (await import('./graph-command.ts')).runGraph(words, flags)),
+    );
+
+  program
+    .command('studio')
+    .description('Build and watch a pipeline in a browser')
+    .argument('[description...]', 'the pipeline to start with, or a saved .json or .xml file')
+    .option('--port <number>', 'the port on loopback; 0 is any that is free', '0')
+    .option('--no-open', 'print the address, and start no browser')
+    .action((words: string[], flags: StudioFlags) =>
+      exitWith(async () => (await import('./studio-command.ts')).runStudio(words, flags)),
     );
 
   program

@@ -44,7 +44,8 @@ export interface ElementFacts extends PropListing {
 
 export type PluginFacts = Pick<Plugin, 'name' | 'version' | 'license' | 'description' | 'origin'> & { tier: string };
 
-function listing({ entries, ignored, unbuilt }: PropTable): PropListing {
+/** The properties of an element or a pad, by name. */
+export function listing({ entries, ignored, unbuilt }: PropTable): PropListing {
   const props = entries.map(({ name, prop }): PropFacts => {
     const {
       type,

@@ -1,0 +1,22 @@
+import type { ReactNode } from 'react';
+import { act, edit } from './actions.ts';
+import { current, update, useStudio } from './store.ts';
+
+async function start(text: string): Promise<void> {
+  update({ dialog: undefined, selection: undefined, openness: {} });
+  await edit({ type: 'describe', text });
+  if (!current().refusal) await act('play');
+}
+
+export function Examples(): ReactNode {
+  return (
+    <div className="examples">
+      {useStudio('catalog')?.examples.map(({ title, about, line }) => (
+        <button type="button" key={title} onClick={() => start(line)}>
+          <b>{title}</b>
+          <span>{about}</span>
+        </button>
+      ))}
+    </div>
+  );
+}
