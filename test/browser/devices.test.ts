@@ -100,6 +100,7 @@ test("the example of each of the browser's own elements runs", async () => {
       const pipeline = millrace.launch(example);
       if (!exampleNeeds) await pipeline.run();
     }
+    await millrace.launch('videotestsrc num-buffers=5 ! fpsdisplaysink').run();
     return own.length;
   });
   expect(count).toBe(8);

@@ -3,6 +3,7 @@ import { FRAME_CAPS } from '../../media/video/frame-caps.ts';
 import { app } from '../../plugins/app/index.ts';
 import { audio } from '../../plugins/audio/index.ts';
 import { AutoVideoSink, AutoVideoSrc } from '../../plugins/autodetect/auto-elements.ts';
+import { FpsDisplaySink } from '../../plugins/autodetect/fps-display-sink.ts';
 import { autodetect } from '../../plugins/autodetect/index.ts';
 import { webCodecs } from '../../plugins/codecs/web.ts';
 import { containers } from '../../plugins/containers/index.ts';
@@ -25,6 +26,7 @@ const caps = `video/x-raw; ${FRAME_CAPS}`;
 const automatic: ElementClass[] = [
   class extends AutoVideoSink.define({ name: 'autovideosink', caps }) {},
   class extends AutoVideoSrc.define({ name: 'autovideosrc', caps }) {},
+  class extends FpsDisplaySink.define({ name: 'fpsdisplaysink', defaults: { textOverlay: false } }) {},
 ];
 
 /** The plugins that browsers have. A later element replaces an earlier one of the same name. */
