@@ -1,5 +1,5 @@
 import { codecBackend } from '../../backends/codecs.ts';
-import { containerBackend } from '../../backends/containers.ts';
+import { type Containers, containerBackend } from '../../backends/containers.ts';
 import { bunnyContainers } from '../../backends/mediabunny/index.ts';
 import { pictureLoops } from '../../backends/pictures.ts';
 import { resamplers } from '../../backends/resampler.ts';
@@ -8,7 +8,6 @@ import { soundKernels } from '../../backends/sound-kernels.ts';
 import { hasCodec } from '../../backends/webcodecs/support.ts';
 import { host, registry } from '../../core/index.ts';
 import { parseElement } from '../../launch/index.ts';
-import { USUAL_CODEC_STRINGS } from '../../media/coded/codec-string.ts';
 import { builtIns } from './built-ins.ts';
 
 /** A turn of the event loop by a message, since a timer waits 4 ms, and a second in a hidden page. */
@@ -24,15 +23,18 @@ function yieldByMessage(): () => Promise<void> {
     });
 }
 
+/** By the time that a demuxer shows its streams, it must be known which of them this browser can decode. */
+const containers: Containers = {
+  ...bunnyContainers,
+  async openReader(container, source) {
+    const reader = await bunnyContainers.openReader(container, source);
+    await Promise.all(reader.info.streams.map(({ format }) => hasCodec('decode', format.codec)));
+    return reader;
+  },
+};
+
 function provideBackends(): void {
-  containerBackend.provide(
-    async () => {
-      // By the time that a demuxer shows its streams, it must be known which decoders can be plugged.
-      await Promise.all(Object.keys(USUAL_CODEC_STRINGS).map((codec) => hasCodec('decode', codec)));
-      return bunnyContainers;
-    },
-    { license: 'MPL-2.0', isInstalled: () => true },
-  );
+  containerBackend.provide(async () => containers, { license: 'MPL-2.0', isInstalled: () => true });
   codecBackend.provide(async () => (await import('../../backends/webcodecs/index.ts')).browserCodecs);
   pictureLoops.provide(async () => (await import('../../backends/wasm/pictures.ts')).loops);
   scalers.provide(() => import('../../backends/wasm/scaler.ts'));
