@@ -5,6 +5,7 @@ import { av, type NativeFormatContext } from '../library.ts';
 import { RESULT } from '../packets.ts';
 import { setOptions } from '../parameters.ts';
 import { decodersToProbe } from './input-track.ts';
+import { inputBufferFor } from './io-buffer.ts';
 
 /** Bytes that can be read with no waiting, or by blocking the thread. */
 export interface BlockingSource {
@@ -16,8 +17,6 @@ export interface BlockingSource {
 
 /** How much is asked of the source at once. */
 export const READ_BYTES = 256 << 10;
-/** node-av never frees libavformat's own buffer, so that is kept small. Longer reads go past it. */
-const BUFFER_BYTES = 4096;
 /** How much of the start of a stream that cannot seek is kept, to look for chapters in. */
 const HEAD_BYTES = 4 << 20;
 /** How long a stream that cannot seek, and so may be live, is studied before its first packet, in microseconds. */
@@ -41,16 +40,22 @@ export class Input {
 
   constructor(source: BlockingSource) {
     this.#source = source;
-    const seek = source.isSeekable ? (offset: bigint, whence: number) => this.#seek(Number(offset), whence) : null;
-    this.#io.allocContextWithCallbacks(BUFFER_BYTES, 0, (size) => this.#read(size), null, seek);
     this.context.allocContext();
-    this.context.pb = this.#io;
   }
 
   /** Reads the headers. Gives a way to read them again: all of a file, and the start of anything else. */
   open(container: ContainerName): ReadAt {
     const { context } = this;
     const source = this.#source;
+    const seek = source.isSeekable ? (offset: bigint, whence: number) => this.#seek(Number(offset), whence) : null;
+    this.#io.allocContextWithCallbacks(
+      inputBufferFor(container, source.isSeekable),
+      0,
+      (size) => this.#read(size),
+      null,
+      seek,
+    );
+    context.pb = this.#io;
     setOptions(context, {
       // No protocol has this name, so a reference to another file or to a URL is never followed.
       protocol_whitelist: 'none',

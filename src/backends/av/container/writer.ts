@@ -16,10 +16,9 @@ import { asBuffer, av, check, type NativePacket, type NativeStream } from '../li
 import { fillPacket, markPacket, newPacket, PacketMemory, SIDE_DATA } from '../packets.ts';
 import { setOptions } from '../parameters.ts';
 import { WHENCE } from './input.ts';
+import { outputBufferFor } from './io-buffer.ts';
 import { addCover, addStream, fileMetadata, setMetadata } from './output-streams.ts';
 
-/** Large enough that a write to a file is mostly copying, and no larger: node-av never frees this buffer. */
-const WRITE_BYTES = 64 << 10;
 /** A longer hole among the pictures is taken for a damaged time. */
 const MOST_REPEATS = 1 << 16;
 
@@ -42,9 +41,10 @@ export class AvWriter implements ContainerWriter {
   start(): Chunk[] {
     const { container, streams, tags, chapters, options, isSeekable, isPrompt, isIndexFirst } = this.request;
     const context = this.#context;
-    const seek =
-      isSeekable || isIndexFirst ? (offset: bigint, whence: number) => this.#seek(Number(offset), whence) : null;
-    this.#io.allocContextWithCallbacks(WRITE_BYTES, 1, null, (bytes) => this.#keep(bytes), seek);
+    const buffer = outputBufferFor(container, isSeekable || Boolean(isIndexFirst));
+    const seek = buffer.maySeek ? (offset: bigint, whence: number) => this.#seek(Number(offset), whence) : null;
+    this.#io.allocContextWithCallbacks(buffer.bytes, 1, null, (bytes) => this.#keep(bytes), seek);
+    this.#io.direct = Number(buffer.isDirect);
     // FFmpeg's `mpeg` is the MPEG-1 kind of program stream.
     const muxer = container === 'mpeg' ? 'vob' : container;
     check(context.allocOutputContext2(null, muxer, null), 'mux-failed', `cannot write ${container}`);
@@ -161,9 +161,24 @@ export class AvWriter implements ContainerWriter {
   /** node-av gives a copy, which can be kept. */
   #keep({ buffer, byteOffset, length }: Buffer): void {
     const bytes = new Uint8Array(buffer, byteOffset, length);
-    this.#chunks.push({ offset: this.#position, bytes, memory: new CopiedMemory(bytes) });
+    if (this.#position >= this.#size || !this.#mend(bytes))
+      this.#chunks.push({ offset: this.#position, bytes, memory: new CopiedMemory(bytes) });
     this.#position += length;
     this.#size = Math.max(this.#size, this.#position);
+  }
+
+  /** Lays bytes over the chunks that have yet to be taken, as a buffer would. Gives whether those cover all of them. */
+  #mend(bytes: Uint8Array): boolean {
+    const [start, end] = [this.#position, this.#position + bytes.length];
+    let uncovered = end;
+    for (let i = this.#chunks.length - 1; i >= 0 && uncovered > start; i--) {
+      const { offset, bytes: held } = this.#chunks[i];
+      const [from, to] = [Math.max(start, offset), Math.min(end, offset + held.length)];
+      if (from >= to) continue;
+      held.set(bytes.subarray(from - start, to - start), from - offset);
+      if (to >= uncovered) uncovered = Math.min(uncovered, from);
+    }
+    return uncovered <= start;
   }
 
   #seek(offset: number, whence: number): number {
