@@ -11,6 +11,16 @@ const MOST_IDLE = 2;
 
 const idle: Worker[] = [];
 
+/** Each worker's memory for answers lasts as long as it does. An idle worker collects no garbage, so one for each input would pile up. */
+const memories = new WeakMap<Worker, SharedArrayBuffer>();
+
+function memoryOf(worker: Worker): SharedArrayBuffer {
+  const memory = memories.get(worker) ?? new SharedArrayBuffer(DATA_OFFSET + ANSWER_BYTES);
+  memories.set(worker, memory);
+  new Uint8Array(memory, 0, DATA_OFFSET).fill(0);
+  return memory;
+}
+
 function takeWorker(): Worker {
   const warm = idle.pop();
   if (warm) return warm;
@@ -29,7 +39,7 @@ export class WorkerReader implements ContainerReader {
   readonly isSeekable: boolean;
   readonly #source: ByteSource;
   readonly #worker = takeWorker();
-  readonly #shared = new SharedArrayBuffer(DATA_OFFSET + ANSWER_BYTES);
+  readonly #shared = memoryOf(this.#worker);
   readonly #slots = new Int32Array(this.#shared);
   readonly #replies = new Fifo<Reply>();
   readonly #arrived = new Condition();
