@@ -22,6 +22,8 @@ export class Document {
   #future: Outline[] = [];
   /** What the last edit was about. Edits in a row about one thing, such as the moves of a slider, undo as one. */
   #subject: string | undefined;
+  /** The text that an outline was made from, which reads better than one that is printed. */
+  readonly #typed = new WeakMap<Outline, string>();
 
   constructor(first?: Pipeline) {
     if (first) this.#show(outlineOf(first));
@@ -47,16 +49,16 @@ export class Document {
   /** Throws for what a description cannot say. */
   get line(): string {
     const { kind, elements } = this.#outline.pipeline;
-    return kind === 'pipeline' && !elements ? '' : printLine(this.#outline, 'pipeline');
+    if (kind === 'pipeline' && !elements) return '';
+    return this.#typed.get(this.#outline) ?? printLine(this.#outline, 'pipeline');
   }
 
   /** Gives the path of the element that was added or moved. */
   edit(edit: Edit): string | undefined {
     if (edit.type === 'describe') {
-      this.replace(
-        edit.text.trim() ? launch(edit.text) : build(emptyOutline()),
-        this.#outline.pipeline.elements && edit.type,
-      );
+      if (!edit.continues) this.#subject = undefined;
+      this.replace(edit.text.trim() ? launch(edit.text) : build(emptyOutline()), edit.type);
+      this.#typed.set(this.#outline, edit.text.trim());
       return undefined;
     }
     const draft = new Draft(this.#outline);

@@ -12,19 +12,19 @@ export const EXAMPLES: readonly Example[] = [
   {
     title: 'Picture in picture',
     about: 'Two sources meet in a compositor, whose pads say where each one goes.',
-    line: `videotestsrc ! ${PICTURE} ! compositor name=mix sink_1::xpos=380 sink_1::ypos=30 ! queue ! fakesink sync=true
-      videotestsrc pattern=ball background-color=0xff14213d ! video/x-raw,width=224,height=126 ! mix.`,
+    line: `videotestsrc ! ${PICTURE} ! compositor name=mix sink_1::xpos=380 sink_1::ypos=30 ! queue max-size-buffers=4 ! fakesink sync=true
+videotestsrc pattern=ball background-color=0xff14213d ! video/x-raw,width=224,height=126 ! mix.`,
   },
   {
     title: 'Mix two tones',
     about: 'A sine and a saw, summed. Change a frequency, and watch the wave.',
     line: `audiotestsrc freq=220 volume=0.5 ! audiomixer name=mix ! volume ! fakesink sync=true
-      audiotestsrc wave=saw freq=880 volume=0.2 ! mix.`,
+audiotestsrc wave=saw freq=880 volume=0.2 ! mix.`,
   },
   {
     title: 'Through a codec and back',
     about: 'A bin encodes, and decodebin finds the way back. Open it while it plays.',
-    line: `videotestsrc horizontal-speed=2 ! ${PICTURE} ! in.
-      ( name=coder queue name=in ! jpegenc name=out quality=5 ) out. ! decodebin ! fakesink sync=true`,
+    line: `( name=camera videotestsrc horizontal-speed=2 ! jpegenc name=encoder quality=5 )
+encoder. ! decodebin ! fakesink sync=true`,
   },
 ];

@@ -21,6 +21,7 @@ function textOf(object: MediaObject, { key, prop }: PropEntry): string {
 /** The properties that were set on an element, with no passwords. */
 export const settingsOf = (element: Element): string =>
   element.givenProps
+    .filter(({ key }) => element.get(key) !== undefined)
     .map((entry) => {
       const text = entry.prop.secret ? '***' : redact(textOf(element, entry));
       return entry.name === 'caps' ? text.replace(/\(\w+\)/g, '') : `${entry.name}=${text}`;

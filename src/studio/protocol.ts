@@ -94,6 +94,8 @@ export interface Status {
   wires: Record<string, WireReading>;
   boxes: Record<string, BoxReading>;
   problems: Problem[];
+  /** The latest value of each tag that has been found. */
+  tags: Record<string, string>;
 }
 
 /** A small picture as RGBA in base 64, or the first samples of each channel. */
@@ -113,7 +115,8 @@ export type Edit =
   | { type: 'link'; from: End; to: End }
   | { type: 'unlink'; link: number }
   | { type: 'set'; box: string; pad?: string | undefined; name: string; value?: string | undefined }
-  | { type: 'describe'; text: string };
+  /** One that `continues` the last is undone with it. */
+  | { type: 'describe'; text: string; continues?: boolean };
 
 export interface Field {
   name: string;

@@ -1,4 +1,4 @@
-import type { Element, Pad, Pipeline } from '../core/index.ts';
+import { type Element, type Pad, type Pipeline, redact, type TagList } from '../core/index.ts';
 import type { LinkOutline, Outline } from '../launch/saving/outline.ts';
 import { isOpenBin } from '../launch/saving/topology.ts';
 import { build } from './document.ts';
@@ -11,11 +11,12 @@ import type { Glimpse, Problem, Status } from './protocol.ts';
 /** In milliseconds. */
 const INTERVALS = { status: 250, preview: 66 };
 const KEPT_PROBLEMS = 20;
+const LONGEST_TAG = 300;
 const AUTOMATIC_PREVIEWS = 4;
 
 export const stopped = (): Status => ({
   ...{ state: 'stopped', position: undefined, duration: undefined, isSeekable: false },
-  ...{ wires: {}, boxes: {}, problems: [] },
+  ...{ wires: {}, boxes: {}, problems: [], tags: {} },
 });
 
 /** Who is told of a run. */
@@ -26,11 +27,14 @@ export interface Audience {
   onGlimpse(wire: string, glimpse: Glimpse): void;
 }
 
+/** Whether no bin has made an element for itself, unless that bin is the pipeline. */
+const isInTheOpen = ({ parent }: Element): boolean => !parent?.parent || (isOpenBin(parent) && isInTheOpen(parent));
+
 /** Whether raw data ends at a pad, which is where a user first wants to see it. */
 const isLastRaw = ({ parent, direction }: Pad): boolean =>
   direction === 'sink' &&
   !isOpenBin(parent) &&
-  (parent.parent === undefined || parent.parent.parent === undefined || isOpenBin(parent.parent)) &&
+  isInTheOpen(parent) &&
   (parent.isSink || parent.definition.klass.includes('Encoder'));
 
 /** One run of a document, from its start to its stop, its end or its error. Its last status outlives it. */
@@ -53,6 +57,7 @@ export class Run {
     const { bus } = this.pipeline;
     bus.on('eos', () => void this.end('ended'));
     bus.on('element', ({ structure }) => structure.name === 'window-closed' && void this.end('ended'));
+    bus.on('tag', ({ tags }) => this.#noteTags(tags));
     bus.on('warning', ({ error, source }) => this.#note('warning', error, source));
     bus.on('error', ({ error, source }) => this.#fail(error, source));
     this.#timers = [
@@ -102,6 +107,13 @@ export class Run {
     status.isSeekable = false;
     if (state === 'ended') status.position = status.duration ?? status.position;
     this.#audience.onStatus();
+  }
+
+  #noteTags(tags: TagList): void {
+    for (const [name, values] of tags) {
+      const texts = values.flatMap((value) => (typeof value === 'object' && 'data' in value ? [] : String(value)));
+      if (texts.length > 0) this.status.tags[name] = redact(texts.join(', ').slice(0, LONGEST_TAG));
+    }
   }
 
   #fail(error: unknown, source?: Element): void {

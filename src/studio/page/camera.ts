@@ -4,11 +4,11 @@ import type { Point } from './layout.ts';
 
 const ZOOM = { least: 0.15, most: 2, leastFitted: 0.3, mostFitted: 1.15 };
 
-interface Camera extends Point {
+export interface Camera extends Point {
   zoom: number;
 }
 
-interface Size {
+export interface Size {
   width: number;
   height: number;
 }
@@ -59,6 +59,7 @@ export function useCamera(frame: RefObject<HTMLElement | null>, drawing: Size) {
 
   return {
     camera,
+    room,
     fit: () => choose(undefined),
     zoomBy: (factor: number) => choose(zoomed(camera, factor, { x: room.width / 2, y: room.height / 2 })),
     toDrawing(event: { clientX: number; clientY: number }): Point {

@@ -1,30 +1,21 @@
 import { type DragEvent, type PointerEvent, type ReactNode, useMemo, useRef } from 'react';
-import type { Box, Graph, Problem, Wire } from '../protocol.ts';
+import type { Box, Graph, Problem } from '../protocol.ts';
 import { act, edit } from './actions.ts';
 import { BoxView } from './box.tsx';
 import { useCamera } from './camera.ts';
 import { Examples } from './examples.tsx';
 import { IconButton } from './icons.tsx';
-import { type Frame, keyOf, type Point, useLayout, visiblePart } from './layout.ts';
+import { keyOf, useLayout, visiblePart } from './layout.ts';
 import { useLinking } from './linking.ts';
 import { ELEMENT_TYPE } from './palette.tsx';
+import { calloutPlace, labelPlaces } from './placing.ts';
 import { ProblemText } from './problem.tsx';
 import { update, useStudio } from './store.ts';
 import { WireLabel, WirePath } from './wire.tsx';
 
-/** From a port to the middle of its label. */
-const LABEL_GAP = 24;
-
 /** The element at fault, or the nearest bin round it that can be seen. */
 const shownFor = ({ box }: Problem, boxes: readonly Box[]): string | undefined =>
   boxes.findLast(({ id }) => box !== undefined && (id === box || id === '/' || box.startsWith(`${id}/`)))?.id;
-
-/** Beside the end of a wire that has fewer neighbours. */
-function labelPlace(wire: Wire, route: Point[], wires: readonly Wire[]): Point {
-  const isFanning = wires.filter(({ from }) => from.box === wire.from.box).length > 1;
-  const { x, y } = route[isFanning ? route.length - 1 : 0];
-  return { x, y: y + (isFanning ? -LABEL_GAP : LABEL_GAP) };
-}
 
 function drop(event: DragEvent): void {
   const kind = event.dataTransfer.getData(ELEMENT_TYPE);
@@ -38,8 +29,12 @@ export function Canvas({ graph }: { graph: Graph }): ReactNode {
   const visible = useMemo(() => visiblePart(graph, openness), [graph, openness]);
   const { boxes, wires, opened } = visible;
   const { layout, isStale } = useLayout(visible);
+  const labels = labelPlaces(
+    wires.filter(({ from }) => !opened.has(from.box)),
+    layout,
+  );
   const frame = useRef<HTMLElement>(null);
-  const { camera, fit, zoomBy, toDrawing, reveal, onPointerMove } = useCamera(frame, layout);
+  const { camera, room, fit, zoomBy, toDrawing, reveal, onPointerMove } = useCamera(frame, layout);
   const { linking, aim, handlersFor } = useLinking(toDrawing);
   const origin = linking && layout.ports.get(keyOf(linking.start));
 
@@ -51,10 +46,6 @@ export function Canvas({ graph }: { graph: Graph }): ReactNode {
   const faultOf = (id: string): Problem['level'] | undefined =>
     problems.findLast((problem) => shownFor(problem, boxes) === id)?.level;
   const pinned = worst && layout.boxes.get(shownFor(worst, boxes) ?? '');
-  const pin = ({ x, y, width }: Frame) => ({
-    left: `min(${camera.x + (x + width) * camera.zoom + 14}px, 100% - var(--callout) - 12px)`,
-    top: `clamp(12px, ${camera.y + y * camera.zoom}px, 100% - 160px)`,
-  });
   const grab = ({ target, currentTarget, pointerId }: PointerEvent): void => {
     if ((target as Element).closest('button, [role=button], .callout')) return;
     currentTarget.setPointerCapture(pointerId);
@@ -119,11 +110,8 @@ export function Canvas({ graph }: { graph: Graph }): ReactNode {
           }),
         )}
         {wires.map((wire) => {
-          const [route, reading] = [layout.routes.get(wire.id), status?.wires[wire.id]];
-          const isShown = route?.length && reading && !opened.has(wire.from.box);
-          return isShown ? (
-            <WireLabel key={wire.id} wire={wire} at={labelPlace(wire, route, wires)} reading={reading} />
-          ) : null;
+          const [at, reading] = [labels.get(wire.id), status?.wires[wire.id]];
+          return at && reading && <WireLabel key={wire.id} {...{ wire, at, reading }} />;
         })}
       </div>
       {graph.boxes.length === 0 ? (
@@ -140,7 +128,7 @@ export function Canvas({ graph }: { graph: Graph }): ReactNode {
         </div>
       )}
       {worst && (worst.level === 'error' || !pinned) && (
-        <div className={`callout ${pinned ? 'pinned' : ''} ${linking ? 'passing' : ''}`} style={pinned && pin(pinned)}>
+        <div className={`callout ${linking ? 'passing' : ''}`} style={pinned && calloutPlace(pinned, camera, room)}>
           <ProblemText problem={worst}>
             {!linking && worst.level === 'error' && (
               <IconButton

@@ -2,7 +2,7 @@ import type { ComponentProps, ReactNode } from 'react';
 
 const PATHS = {
   play: 'M5 3l8 5-8 5z',
-  pause: 'M5 3v10M11 3v10',
+  pause: 'M4.5 3.5h1v9h-1zM10.5 3.5h1v9h-1z',
   stop: 'M4 4h8v8H4z',
   undo: 'M6 3L3 6l3 3M3 6h6.5a3.5 3.5 0 010 7H7',
   redo: 'M10 3l3 3-3 3M13 6H6.5a3.5 3.5 0 000 7H9',

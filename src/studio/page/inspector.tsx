@@ -93,7 +93,7 @@ function BoxInspector({ box, graph }: { box: Box; graph: Graph }): ReactNode {
       </p>
       {reading && (
         <p className="note">
-          Time in it: {spanText(reading.time)} in all, and {percentText(reading.load)} of late
+          Time in it: {spanText(reading.time)} so far, {percentText(reading.load)} now
         </p>
       )}
       {status?.problems.map(
@@ -140,7 +140,7 @@ function WireInspector({ wire }: { wire: Wire }): ReactNode {
 }
 
 function Overview(): ReactNode {
-  const problems = useStudio('status')?.problems ?? [];
+  const { problems = [], tags = {} } = useStudio('status') ?? {};
   return (
     <>
       {problems.map((problem) => (
@@ -154,6 +154,19 @@ function Overview(): ReactNode {
           )}
         </ProblemText>
       ))}
+      {Object.keys(tags).length > 0 && (
+        <section aria-label="Tags">
+          <h3>Tags</h3>
+          <dl>
+            {Object.entries(tags).map(([name, text]) => (
+              <div key={name} className="tag">
+                <dt>{name}</dt>
+                <dd>{text}</dd>
+              </div>
+            ))}
+          </dl>
+        </section>
+      )}
       <h3>Nothing is selected</h3>
       <ul className="tips">
         <li>Select an element to set its properties, even while it plays.</li>

@@ -22,11 +22,12 @@ export interface Layout {
   routes: Map<string, Point[]>;
 }
 
-const BOX = { width: 232, height: 54, perPort: 58 };
+const BOX = { width: 232, height: 54, perPort: 72 };
 const SPACING = {
   'elk.spacing.nodeNode': '64',
+  'elk.spacing.portPort': '28',
   'elk.layered.spacing.nodeNodeBetweenLayers': '50',
-  'elk.layered.spacing.edgeNodeBetweenLayers': '34',
+  'elk.layered.spacing.edgeNodeBetweenLayers': '42',
   'elk.layered.nodePlacement.bk.fixedAlignment': 'BALANCED',
 };
 const OPTIONS = {
@@ -73,7 +74,7 @@ function nodeOf(box: Box, children: ElkNode[] | undefined): ElkNode {
   );
   if (!children?.length)
     return { id: box.id, width, height, ports, layoutOptions: { 'elk.portConstraints': 'FIXED_POS' } };
-  const padding = '[top=46,left=36,bottom=40,right=36]';
+  const padding = '[top=46,left=36,bottom=50,right=36]';
   const layoutOptions = { ...SPACING, 'elk.portConstraints': 'FIXED_SIDE', 'elk.padding': padding };
   return { id: box.id, ports, children, layoutOptions };
 }

@@ -13,6 +13,7 @@ export function Line({ line }: Pick<View, 'line'>): ReactNode {
   const [draft, setDraft] = useState<string>();
   const [wrong, setWrong] = useState<{ problem: Problem; over: string }>();
   const timer = useRef<number>(undefined);
+  const hasSent = useRef(false);
   const latest = useRef(text);
   latest.current = text;
   if (wrong && wrong.over !== text) {
@@ -23,7 +24,8 @@ export function Line({ line }: Pick<View, 'line'>): ReactNode {
   const send = async (typed: string): Promise<boolean> => {
     clearTimeout(timer.current);
     timer.current = undefined;
-    const { problem } = await call('edit', { type: 'describe', text: typed });
+    const { problem } = await call('edit', { type: 'describe', text: typed, continues: hasSent.current });
+    hasSent.current = true;
     setWrong(problem && { problem, over: latest.current });
     return !problem;
   };
@@ -46,6 +48,9 @@ export function Line({ line }: Pick<View, 'line'>): ReactNode {
           setDraft(value);
           clearTimeout(timer.current);
           timer.current = setTimeout(() => send(value), REST);
+        }}
+        onFocus={() => {
+          hasSent.current = false;
         }}
         onBlur={leave}
         onKeyDown={({ key }) => key === 'Enter' && timer.current !== undefined && send(draft ?? text)}

@@ -6,7 +6,7 @@ import { IconButton } from './icons.tsx';
 import { useStudio } from './store.ts';
 import { titleOf } from './wire.tsx';
 
-const SCOPE = { width: 640, height: 240, colours: ['#4fd6e8', '#f5b759'] };
+const SCOPE = { width: 384, height: 216, colours: ['#4fd6e8', '#f5b759'] };
 
 function draw(canvas: HTMLCanvasElement, glimpse: Glimpse): void {
   const { width, height } = 'pixels' in glimpse ? glimpse : SCOPE;
