@@ -10,6 +10,7 @@ const nested = (value: unknown): string => (Array.isArray(value) ? `<${value.map
 function textOf(object: MediaObject, { key, prop }: PropEntry): string {
   try {
     const value = object.get(key);
+    if (value === 2 ** 64) return String(2n ** 64n - 1n);
     if (value instanceof Element) return printLine(outlineOf(value), 'bin');
     return prop.type === 'flags' ? (value as string[]).join('+') : nested(value ?? '');
   } catch {
@@ -30,7 +31,9 @@ export const settingsOf = (element: Element): string =>
 
 /** `written` is the object in the document, which knows what the user has set. */
 function fieldsOf(object: MediaObject, written: MediaObject | undefined): Field[] {
-  return listing(object.propTable).props.map(({ name, type, doc, min, max, values, readonly, secret }) => ({
+  // Those that a curve could drive are the ones that are played with.
+  const props = listing(object.propTable).props.sort((a, b) => Number(b.controllable) - Number(a.controllable));
+  return props.map(({ name, type, doc, min, max, values, readonly, secret }) => ({
     ...{ name, type, doc, min, max, secret },
     readonly: readonly || !written,
     choices: values && Object.keys(values),

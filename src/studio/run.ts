@@ -6,7 +6,7 @@ import { Drawing } from './graph.ts';
 import { idOf, problemOf } from './ids.ts';
 import { formatOf, isRaw, Meters } from './meters.ts';
 import { Preview } from './preview.ts';
-import type { Glimpse, Problem, Status } from './protocol.ts';
+import type { Glimpse, Graph, Problem, Status } from './protocol.ts';
 
 /** In milliseconds. */
 const INTERVALS = { status: 250, preview: 66 };
@@ -37,10 +37,12 @@ const isLastRaw = ({ parent, direction }: Pad): boolean =>
   isInTheOpen(parent) &&
   (parent.isSink || parent.definition.klass.includes('Encoder'));
 
-/** One run of a document, from its start to its stop, its end or its error. Its last status outlives it. */
+/** One run of a document, from its start to its stop, its end or its error. Its last status and graph outlive it. */
 export class Run {
   readonly pipeline: Pipeline;
   readonly status: Status = { ...stopped(), state: 'starting' };
+  /** The pipeline at the last reading, with what its bins had plugged. */
+  graph: Graph | undefined;
   readonly #links: readonly LinkOutline[];
   readonly #audience: Audience;
   readonly #meters = new Meters((pad) => this.#aimAtFirst(pad));
@@ -138,7 +140,9 @@ export class Run {
   #read(): void {
     const wires: Status['wires'] = {};
     const previewed = new Map<string, Pad>();
-    for (const [id, { source, sink }] of new Drawing(this.pipeline, this.#links).pads) {
+    const { graph, pads } = new Drawing(this.pipeline, this.#links);
+    this.graph = graph;
+    for (const [id, { source, sink }] of pads) {
       const { caps } = source;
       const rates = this.#meters.readPad(source);
       if (!caps && !rates) continue;

@@ -58,6 +58,16 @@ test('a change of shape stops the run, and a refused one does not', async () => 
   expect((await until('status')).state).toBe('stopped');
 });
 
+test('a run that has ended still shows what its bins plugged, until the next edit', async () => {
+  const { play, edit, until } = studioOf('audiotestsrc num-buffers=3 ! wavenc ! decodebin ! fakesink');
+  const kinds = async () => (await until('view')).graph.boxes.map(({ kind }) => kind);
+  await play();
+  await until('status', ({ state }) => state === 'ended');
+  expect(await kinds()).toContain('wavparse');
+  await edit({ type: 'add', kind: 'queue' });
+  expect(await kinds()).not.toContain('wavparse');
+});
+
 test('a password is not drawn on its element', async () => {
   const { graph } = await studioOf('souphttpsrc location=http://me:secret@example.org/ user-pw=secret').until('view');
   expect(graph.boxes[0].settings).toBe('location=http://me:***@example.org/ user-pw=***');

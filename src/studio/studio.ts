@@ -117,9 +117,10 @@ export class Studio {
   /** Ends the run, and resolves once its files are finished. Only a run that fails in doing so leaves its status. */
   async stop(): Promise<void> {
     const run = this.#run;
-    const hadFailed = run?.status.state === 'failed';
+    const wasOver = run?.isOver;
     await run?.end('stopped');
-    if (this.#run === run && (hadFailed || run?.status.state !== 'failed')) this.#run = undefined;
+    if (run?.status.state === 'failed' && !wasOver) run.graph = undefined;
+    else if (this.#run === run) this.#run = undefined;
     this.#glimpses.clear();
     this.#publish();
   }
@@ -186,7 +187,7 @@ export class Studio {
   #view(): View {
     const { outline, canUndo, canRedo } = this.#document;
     const { file, text } = this.#saved;
-    const { graph } = new Drawing(this.#shown, outline.links);
+    const graph = (this.#run?.isOver && this.#run.graph) || new Drawing(this.#shown, outline.links).graph;
     return { graph, line: this.#line(), file, isChanged: JSON.stringify(outline) !== text, canUndo, canRedo };
   }
 

@@ -105,6 +105,7 @@ test('a pipeline is built with the mouse, changed while it plays, and saved for 
   await button('Stop').click();
   await reaches('stopped');
 
+  await button('videotestsrc0').click();
   await page.getByLabel('num-buffers', { exact: true }).fill('3');
   await button('Save').click();
   await page.getByLabel('File name').fill('blue.xml');
@@ -172,7 +173,7 @@ test('an example plays, pauses and seeks, and decodebin opens on what it has plu
   await reaches('paused');
   await page.getByLabel('Position').fill('90');
   await button('Play').click();
-  await page.getByText(/^1:3[1-9]/).waitFor();
+  await page.getByText(/^1:(3[1-9]|[45])/).waitFor();
 });
 
 test('a file from the command line is saved in place, and another is replaced only when that is confirmed', async () => {

@@ -41,6 +41,10 @@ export async function removeSelection(): Promise<void> {
   if (!current().refusal) update({ selection: undefined });
 }
 
+/** Forgets how the last document was looked at. */
+export const startAfresh = (): void =>
+  update({ dialog: undefined, selection: undefined, refusal: undefined, openness: {}, loads: current().loads + 1 });
+
 export const playOrPause = (): unknown => act(current().status?.state === 'playing' ? 'pause' : 'play');
 
 export async function save(): Promise<void> {

@@ -46,6 +46,7 @@ export function Canvas({ graph }: { graph: Graph }): ReactNode {
   const faultOf = (id: string): Problem['level'] | undefined =>
     problems.findLast((problem) => shownFor(problem, boxes) === id)?.level;
   const pinned = worst && layout.boxes.get(shownFor(worst, boxes) ?? '');
+  const solids = boxes.flatMap(({ id }) => (opened.has(id) ? [] : (layout.boxes.get(id) ?? [])));
   const grab = ({ target, currentTarget, pointerId }: PointerEvent): void => {
     if ((target as Element).closest('button, [role=button], .callout')) return;
     currentTarget.setPointerCapture(pointerId);
@@ -128,7 +129,10 @@ export function Canvas({ graph }: { graph: Graph }): ReactNode {
         </div>
       )}
       {worst && (worst.level === 'error' || !pinned) && (
-        <div className={`callout ${linking ? 'passing' : ''}`} style={pinned && calloutPlace(pinned, camera, room)}>
+        <div
+          className={`callout ${linking ? 'passing' : ''}`}
+          style={pinned && calloutPlace(pinned, solids, camera, room)}
+        >
           <ProblemText problem={worst}>
             {!linking && worst.level === 'error' && (
               <IconButton

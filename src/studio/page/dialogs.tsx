@@ -1,6 +1,6 @@
 import { type FormEvent, type ReactNode, useEffect, useRef, useState } from 'react';
 import type { Calls, Problem } from '../protocol.ts';
-import { toast } from './actions.ts';
+import { startAfresh, toast } from './actions.ts';
 import { call } from './connection.ts';
 import { Examples } from './examples.tsx';
 import { Icon, IconButton } from './icons.tsx';
@@ -34,6 +34,7 @@ function FilePicker({ isSaving }: { isSaving: boolean }): ReactNode {
     else if (!reply.problem) {
       close();
       if (isSaving) toast('Saved');
+      else startAfresh();
     }
   };
   return (

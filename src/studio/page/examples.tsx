@@ -1,9 +1,9 @@
 import type { ReactNode } from 'react';
-import { act, edit } from './actions.ts';
-import { current, update, useStudio } from './store.ts';
+import { act, edit, startAfresh } from './actions.ts';
+import { current, useStudio } from './store.ts';
 
 async function start(text: string): Promise<void> {
-  update({ dialog: undefined, selection: undefined, openness: {} });
+  startAfresh();
   await edit({ type: 'describe', text });
   if (!current().refusal) await act('play');
 }

@@ -32,11 +32,14 @@ export function onKey(event: KeyboardEvent): void {
   const name = key.length === 1 ? key.toUpperCase() : key;
   const chord = ctrlKey || metaKey ? `Ctrl+${shiftKey ? 'Shift+' : ''}${name}` : name;
   const shortcut = SHORTCUTS.find(({ keys }) => keys.includes(chord));
-  const holder = target instanceof Element ? target : undefined;
+  const holder = target instanceof HTMLElement ? target : undefined;
   const isTyping = holder?.matches(
     ctrlKey || metaKey ? 'textarea, input:is([type=text], [type=password])' : 'textarea, input, select',
   );
   if (!shortcut || current().dialog || (isTyping && !shortcut.isEverywhere)) return;
   event.preventDefault();
+  // What is being typed is sent as the focus leaves it, and so comes first.
+  if (isTyping) holder?.blur();
   shortcut.run();
+  if (isTyping) holder?.focus();
 }

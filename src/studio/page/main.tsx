@@ -18,13 +18,13 @@ function Toast(): ReactNode {
 }
 
 function Studio(): ReactNode {
-  const [view, dialog] = [useStudio('view'), useStudio('dialog')];
+  const [view, dialog, loads] = [useStudio('view'), useStudio('dialog'), useStudio('loads')];
   return (
     view && (
       <>
         <Toolbar view={view} />
         <Palette />
-        <Canvas graph={view.graph} />
+        <Canvas key={loads} graph={view.graph} />
         <aside aria-label="Inspector">
           <Previews graph={view.graph} />
           <Inspector graph={view.graph} />

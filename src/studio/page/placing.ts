@@ -6,7 +6,7 @@ import type { Frame, Layout, Point } from './layout.ts';
 
 /** `gap` is from a port to the middle of its label. */
 const LABEL = { gap: 24, width: 228 };
-const CALLOUT = { gap: 12, narrowest: 200, widest: 320, tallest: 150 };
+const CALLOUT = { gap: 12, narrowest: 200, widest: 320, height: 150 };
 
 /** Each label lies at the end of its wire that has fewer neighbours. Those that would overlap are moved apart. */
 export function labelPlaces(wires: readonly Wire[], { routes }: Layout): Map<string, Point> {
@@ -26,19 +26,40 @@ export function labelPlaces(wires: readonly Wire[], { routes }: Layout): Map<str
   return places;
 }
 
-/** Beside a box if there is room, and else under or over it. */
-export function calloutPlace(box: Frame, { x, y, zoom }: Camera, room: Size): CSSProperties {
-  const { gap, narrowest, widest, tallest } = CALLOUT;
-  const [left, top] = [x + box.x * zoom, y + box.y * zoom];
-  const [right, bottom] = [left + box.width * zoom, top + box.height * zoom];
-  const [before, after] = [left - 2 * gap, room.width - right - 2 * gap];
-  const within = (value: number, most: number): number => Math.max(gap, Math.min(value, most - gap));
-  if (Math.max(before, after) >= narrowest) {
-    const width = Math.min(widest, after >= narrowest ? after : before);
-    const start = after >= narrowest ? right + gap : left - gap - width;
-    return { width, left: within(start, room.width - width), top: within(top, room.height - tallest) };
-  }
-  const across = { width: widest, left: within((left + right - widest) / 2, room.width - widest) };
-  if (bottom + tallest < room.height) return { ...across, top: within(bottom + gap, room.height) };
-  return { ...across, top: 'auto', bottom: within(room.height - top + gap, room.height - tallest) };
+const overlap = (a: Frame, b: Frame): number =>
+  Math.max(0, Math.min(a.x + a.width, b.x + b.width) - Math.max(a.x, b.x)) *
+  Math.max(0, Math.min(a.y + a.height, b.y + b.height) - Math.max(a.y, b.y));
+
+/** On the side of a box where it covers least of that box and of the `others`. */
+export function calloutPlace(box: Frame, others: readonly Frame[], camera: Camera, room: Size): CSSProperties {
+  const { gap, narrowest, widest, height } = CALLOUT;
+  const { zoom } = camera;
+  const seen = ({ x, y, width, height }: Frame): Frame => ({
+    x: camera.x + x * zoom,
+    y: camera.y + y * zoom,
+    width: width * zoom,
+    height: height * zoom,
+  });
+  const clamp = (value: number, least: number, most: number): number => Math.max(least, Math.min(value, most));
+  const at = (x: number, y: number, width: number): Frame => ({
+    x: clamp(x, gap, room.width - width - gap),
+    y: clamp(y, gap, room.height - height - gap),
+    width,
+    height,
+  });
+  const own = seen(box);
+  const [right, middle] = [own.x + own.width + gap, own.x + (own.width - widest) / 2];
+  const [before, after] = [own.x - 2 * gap, room.width - right - gap].map((space) => clamp(space, narrowest, widest));
+  const above = at(middle, own.y - gap - height, widest);
+  const sides = [
+    at(right, own.y, after),
+    at(own.x - gap - before, own.y, before),
+    above,
+    at(middle, own.y + own.height + gap, widest),
+  ];
+  const cost = (side: Frame): number =>
+    others.reduce((sum, other) => sum + overlap(side, seen(other)), 4 * overlap(side, own));
+  const best = sides.reduce((a, b) => (cost(b) < cost(a) ? b : a));
+  const upright = best === above ? { top: 'auto', bottom: room.height - best.y - height } : { top: best.y };
+  return { left: best.x, width: best.width, ...upright };
 }

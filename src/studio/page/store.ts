@@ -10,6 +10,8 @@ export interface State {
   selection: { box: string; wire?: never } | { wire: string; box?: never } | undefined;
   /** The bins that the user has opened or closed. */
   openness: Readonly<Record<string, boolean>>;
+  /** Counts the examples and files that were opened. Each starts with the whole graph in sight. */
+  loads: number;
   /** Why the last thing that was asked for was not done. */
   refusal: Problem | undefined;
   dialog: 'open' | 'save' | 'examples' | 'keys' | undefined;
@@ -23,6 +25,7 @@ let state: State = {
   isConnected: true,
   selection: undefined,
   openness: {},
+  loads: 0,
   refusal: undefined,
   dialog: undefined,
   toast: undefined,
