@@ -53,9 +53,13 @@ const tagsOn = (pad: Pad, scope: 'stream' | 'global'): TagList =>
     TagList.EMPTY,
   );
 
+/** A JPEG file says its size only to a parser that `parsebin` does not plug. */
+const lacksSize = (caps: Caps | undefined): boolean => caps?.name === 'image/jpeg' && !caps.structure.has('width');
+
 function describeStream(pad: Pad): DiscoveredStream {
   const caps = pad.caps ?? pad.queryCaps();
   const { structure } = caps;
+  const size = (lacksSize(caps) && pad.peer?.parent.srcPads[0]?.caps?.structure) || structure;
   const tags = tagsOn(pad, 'stream');
   const rotation = /rotate-(\d+)/.exec(String(tagsOn(pad, 'global').merge(tags).get('image-orientation')))?.[1];
   const type = /-(ass|ssa|subtitle)/.test(structure.name)
@@ -69,8 +73,8 @@ function describeStream(pad: Pad): DiscoveredStream {
       structure.name.endsWith('/x-raw') ||
       registry.best({ klass: 'Decoder', sinkCaps: caps.without('stream-format', 'alignment'), minRank: 1 }) !==
         undefined,
-    width: structure.number('width'),
-    height: structure.number('height'),
+    width: size.number('width'),
+    height: size.number('height'),
     framerate: Number(structure.fraction('framerate')) || undefined,
     rotation: type === 'video' ? Number(rotation ?? 0) : undefined,
     sampleRate: structure.number('rate'),
@@ -95,9 +99,12 @@ export function discover(
       dropOutOfSegment: false,
       async: /^(audio|video|image)/.test(pad.caps?.name ?? ''),
     });
-    pipeline.add(sink);
-    pad.link(sink.pad('sink'));
-    void sink.syncStateWithParent();
+    const first = lacksSize(pad.caps) ? registry.make('jpegparse') : sink;
+    const added = new Set([sink, first]);
+    pipeline.add(...added);
+    if (first !== sink) first.link(sink);
+    pad.link(first.pad('sink'));
+    for (const element of added) void element.syncStateWithParent();
   });
   return withPipeline(pipeline, signal, async () => {
     await pipeline.pause();

@@ -71,8 +71,9 @@ export class Concat extends Junction.define({
 
   protected override waitAt(pad: Pad): Wait {
     const { activePad } = this.props;
+    // The active input ends only if it is fed, and if what it gives is taken.
     return activePad && this.#waiting.has(pad)
-      ? { pads: [activePad], reason: `holds ${pad.name} until ${activePad.name} has ended` }
+      ? { pads: [activePad, this.srcPad], reason: `holds ${pad.name} until ${activePad.name} has ended` }
       : super.waitAt(pad);
   }
 

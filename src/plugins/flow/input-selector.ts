@@ -143,7 +143,7 @@ export class InputSelector extends Junction.define({
     if (pad === this.srcPad || pad === this.#active) return super.waitAt(pad);
     const waitsForActive = this.#active && this.#waiting.has(pad) && this.props.syncMode === 'active-segment';
     return waitsForActive
-      ? { pads: [this.#active as Pad], reason: `holds ${pad.name} until ${this.#active?.name} catches up` }
+      ? { pads: [this.#active as Pad, this.srcPad], reason: `holds ${pad.name} until ${this.#active?.name} catches up` }
       : 'work';
   }
 

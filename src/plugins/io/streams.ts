@@ -1,5 +1,5 @@
 import { ChunkReader, type Created, fileError, Sink, Source } from '../../base/index.ts';
-import { type Element, type MaybePromise, type MediaBuffer, MillraceError } from '../../core/index.ts';
+import { type Element, host, type MaybePromise, type MediaBuffer, MillraceError } from '../../core/index.ts';
 
 /** The parts of Node's streams that are used, spelt out because browsers load this module too. */
 interface Readable {
@@ -10,6 +10,17 @@ interface Writable extends Readable {
   once(event: string, listener: () => void): this;
   write(chunk: Uint8Array | string, done?: () => void): boolean;
   end(): unknown;
+  /** Only an HTTP message has it. */
+  headersSent?: boolean;
+}
+
+/** How many milliseconds a program has, after an error, to answer an HTTP request itself. */
+const TIME_TO_ANSWER = 1000;
+
+const isServerRequest = (stream: object): boolean => 'httpVersion' in stream && 'method' in stream && !!stream.method;
+
+async function discard(chunks: AsyncIterator<unknown>): Promise<void> {
+  while (!(await chunks.next()).done);
 }
 
 const isNodeWritable = (value: object): value is Writable => 'write' in value && 'end' in value && 'on' in value;
@@ -49,7 +60,11 @@ class StreamSrc extends Source.define({
       const chunks = stream[Symbol.asyncIterator]();
       this.#open = {
         reader: new ChunkReader(chunks),
-        close: () => (stream as Partial<Readable>).destroy?.() ?? chunks.return?.(),
+        // Destroying a request would close the connection that has to carry the reason.
+        close: () =>
+          this.context.error && isServerRequest(stream)
+            ? discard(chunks)
+            : ((stream as Partial<Readable>).destroy?.() ?? chunks.return?.()),
       };
     }
   }
@@ -91,7 +106,11 @@ function writerOf(stream: Writable): ChunkWriter {
   return {
     write: (bytes) => (!failure && stream.write(bytes) ? undefined : until((done) => stream.once('drain', done))),
     close: () => until((done) => (staysOpen ? stream.write('', () => done()) : stream.once('finish', done).end())),
-    abort: async () => void (staysOpen || stream.destroy()),
+    abort: async () => {
+      if (stream.headersSent === false)
+        host.setTimer(() => stream.headersSent || stream.destroy(), TIME_TO_ANSWER, true);
+      else if (!staysOpen) stream.destroy();
+    },
   };
 }
 
