@@ -11,6 +11,14 @@ export interface Waiting {
 const mediaOf = (pad: Pad): string =>
   [...new Set(pad.queryCaps().structures.map(({ name }) => name))].slice(0, 3).join(' or ');
 
+/** Whether a link means a pad. Where pads are named by their streams' ids, `audio_0` is the first that has sound. */
+function means(name: string | undefined, pad: Pad): boolean {
+  if (name === undefined || name === pad.name) return true;
+  const [, kind, place] = /^([a-z]+_)(\d)$/.exec(name) ?? [];
+  if (pad.template.name !== `${kind}%02x`) return false;
+  return pad.parent.srcPads.filter(({ template }) => template === pad.template)[Number(place)] === pad;
+}
+
 /** The links from one element that are made as its pads appear, in each run. Each takes the first pad that fits it. */
 export class DelayedLinks {
   readonly waiting: Waiting[] = [];
@@ -37,7 +45,7 @@ export class DelayedLinks {
   #offer(pad: Pad): void {
     if (pad.direction !== 'src' || pad.peer) return;
     const fitting = this.waiting.filter(({ source, srcPad, sink }) => {
-      return !source && (srcPad ?? pad.name) === pad.name && pad.queryCaps().canIntersect(sink.queryCaps());
+      return !source && means(srcPad, pad) && pad.queryCaps().canIntersect(sink.queryCaps());
     });
     // A link that names the pad, or asks for its kind, comes before one that would take anything.
     const link =
@@ -49,7 +57,7 @@ export class DelayedLinks {
 
   #explain({ srcPad, sink }: Waiting): MillraceError {
     const element = this.#element;
-    const free = element.srcPads.filter((pad) => !pad.peer && (srcPad ?? pad.name) === pad.name);
+    const free = element.srcPads.filter((pad) => !pad.peer && means(srcPad, pad));
     const family = (pad: Pad): string | undefined => pad.queryCaps().name?.split('/')[0];
     const near = free.find((pad) => srcPad !== undefined || family(pad) === family(sink));
     if (near) return explainMismatch('not-negotiated', near, sink, near.queryCaps());

@@ -33,6 +33,7 @@ export class AutoVideoSink extends AutoBin.define({
       default: 5 * MILLISECOND,
       doc: 'How late a picture may be for a window, in nanoseconds; -1 is no limit',
     }),
+    throttleTime: prop.uint64({ default: 0, doc: 'The least time between pictures, in nanoseconds; 0 is no limit' }),
     forceAspectRatio: prop.boolean({ default: true, doc: 'Whether the picture keeps its shape in a window' }),
     handleEvents: prop.boolean({
       default: true,

@@ -1,6 +1,8 @@
 // A stand-in for a webcam's driver. Its numbers and offsets are those that a C compiler gives for <linux/videodev2.h> on x86-64.
 const failure = (code) => Object.assign(new Error(code), { code });
-const [YUYV, MJPG, NV12] = ['YUYV', 'MJPG', 'NV12'].map((letters) => Buffer.from(letters).readUInt32LE());
+export const [YUYV, UYVY, MJPG, NV12] = ['YUYV', 'UYVY', 'MJPG', 'NV12'].map((letters) =>
+  Buffer.from(letters).readUInt32LE(),
+);
 
 /** Each mode is a format, a width, a height and rates. */
 const MODES = [
@@ -18,6 +20,7 @@ const PADDING = 16;
 
 export class FakeDriver {
   wordSize = 8;
+  modes = MODES;
   paths = ['/dev/video0'];
   /** The error that each call has, by its name or its request. */
   errors = {};
@@ -61,14 +64,14 @@ export class FakeDriver {
       throw failure(code);
     };
     const modeAt = (code, width, height) =>
-      must(MODES.find((mode) => `${mode.slice(0, 3)}` === `${[code, width, height]}`));
+      must(this.modes.find((mode) => `${mode.slice(0, 3)}` === `${[code, width, height]}`));
     const requests = {
       QUERYCAP: [0x80685600, () => [record.write('Desk camera', 16), set({ 84: 0x84a00001, 88: 0x04200001 })]],
-      ENUM_FMT: [0xc0405602, () => set({ 44: must([MJPG, YUYV, NV12][get(0)]) })],
+      ENUM_FMT: [0xc0405602, () => set({ 44: must([...new Set(this.modes.map(([code]) => code))][get(0)]) })],
       ENUM_FRAMESIZES: [
         0xc02c564a,
         () => {
-          const [, width, height] = must(MODES.filter(([code]) => code === get(4))[get(0)]);
+          const [, width, height] = must(this.modes.filter(([code]) => code === get(4))[get(0)]);
           set({ 8: 1, 12: width, 16: height });
         },
       ],
@@ -80,7 +83,7 @@ export class FakeDriver {
         0xc0d05605,
         () => {
           this.mode = modeAt(get(16), get(8), get(12));
-          set({ 24: (get(16) === YUYV ? 2 : 1) * get(8) + PADDING });
+          set({ 24: ([YUYV, UYVY].includes(get(16)) ? 2 : 1) * get(8) + PADDING });
         },
       ],
       S_PARM: [0xc0cc5616, () => Object.assign(this, { rate: get(16) / get(12) })],

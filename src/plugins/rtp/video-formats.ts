@@ -245,6 +245,8 @@ export const videoFormats = [
   depayloader({
     name: 'rtph263pdepay',
     ...h263,
+    // The depayloaders of GStreamer 0.10 had a queue of their own.
+    ignored: ['queue-delay'],
     srcCaps: 'video/x-h263,variant=itu',
     start(format, writer) {
       const send = sendSized('video/x-h263', format, writer, { variant: 'itu' });
