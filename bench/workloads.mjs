@@ -195,6 +195,27 @@ export const WORKLOADS = {
     rounds: 1,
     within: 0.02,
   },
+  'job-overhead': {
+    title: 'One job that copies a byte, on a warm worker',
+    contestants: { Millrace: program('jobs', 'overhead') },
+    by: 'reported',
+    rounds: 3,
+    within: 0.05,
+  },
+  'job-handout': {
+    title: 'One Redis hands out 1,000 empty jobs',
+    contestants: { Millrace: program('jobs', 'handout') },
+    by: 'reported',
+    rounds: 1,
+    within: 1,
+  },
+  'job-workers': {
+    title: 'Eight encodes on two single-threaded workers',
+    contestants: { Millrace: program('jobs', 'encode', '2'), 'one worker': program('jobs', 'encode', '1') },
+    by: 'reported',
+    rounds: 3,
+    least: 1.7,
+  },
   start: {
     title: 'Start: one buffer from fakesrc to fakesink',
     contestants: { Millrace: ours('fakesrc num-buffers=1 ! fakesink'), 'node -e 0': [process.execPath, '-e', '0'] },

@@ -105,8 +105,9 @@ const index = [
 ];
 for (const { name, description, tier } of plugins) {
   const own = elements.filter(({ plugin }) => plugin === name).sort((a, b) => (a.name < b.name ? -1 : 1));
-  // FFmpeg's other codecs are alike, and have no examples.
-  const [full, brief] = [own.filter(({ example }) => example), own.filter(({ example }) => !example)];
+  // FFmpeg's hundreds of codecs are alike, so those that are not plugged by a rank of their own get a line each.
+  const isBrief = (one) => /^av(dec|enc)_/.test(one.name) && one.rank <= 64;
+  const [full, brief] = [own.filter((one) => !isBrief(one)), own.filter(isBrief)];
   if (own.length === 0) continue;
   const others =
     brief.length > 0

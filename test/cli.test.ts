@@ -49,3 +49,14 @@ test('the line that convert prints does the same job in a shell', async () => {
     /FLAC, 0:00:00.232\n {2}0 audio: FLAC, 44100 Hz, mono/,
   );
 });
+
+test.each([
+  ['millrace la', 'launch'],
+  ['millrace launch --rep', '--report'],
+  ['millrace launch -q fakesrc ! videoconverts', 'videoconvertscale'],
+  ['millrace launch videotestsrc is-live=true pat', 'pattern='],
+  ['millrace launch videotestsrc pattern=bal', 'ball'],
+  ['millrace launch --load ', ''],
+])('"%s" is completed with "%s"', async (line, word) => {
+  expect((await millrace(['completion', '--', line])).stdout.trim()).toBe(word);
+});

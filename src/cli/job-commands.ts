@@ -121,7 +121,10 @@ export async function runJobs(action: string, named: string[], flags: JobsFlags)
   if (action !== 'show' && named.length === 0 && !flags.all)
     throw new MillraceError('invalid-value', 'no job is named', { hint: 'give some ids, or --all' });
   await using queue = await JobQueue.open({ onWarning });
-  if (action === 'show') return show(queue, named, flags).then(() => 0);
+  if (action === 'show') {
+ await show(queue, named, flags);
+ return 0;
+ }
   const ids =
     named.length > 0
       ? named

@@ -58,6 +58,13 @@ export function addToolCommands(program: Command): void {
     );
 
   program
+    .command('completion')
+    .description('Print the script that completes commands, elements and properties in bash or zsh')
+    .argument('[word...]', 'what has been typed, after --; the script passes it')
+    .addHelpText('after', '\nAdd this to ~/.bashrc or ~/.zshrc: source <(millrace completion)')
+    .action((words: string[]) => exitWith(async () => (await import('./completion-command.ts')).runCompletion(program, words)));
+
+  program
     .command('new')
     .description('Write a plugin package, with one element and its test')
     .argument('<name>', 'the folder to make, which also names the plugin and its element')

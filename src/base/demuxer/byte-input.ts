@@ -16,6 +16,8 @@ const WINDOW_BYTES = 256 << 10;
 /** How far ahead an endless stream gets behind a buffering queue, which cannot fill while its bytes are taken. */
 const BUFFERED_LEAD_BYTES = 1 << 10;
 
+const HEAD_BYTES = 400;
+
 /** Thrown through a reader when a flush, a stop or a failure upstream ends its wait for bytes. Let it pass. */
 export class Interruption extends Error {
   readonly flow: Exclude<Flow, 'ok'>;
@@ -34,6 +36,8 @@ export class ByteInput {
   isImmediate = false;
   /** The length of the stream, if it is known. */
   size: number | undefined = undefined;
+  /** @internal The first bytes of the stream. */
+  head: Uint8Array = new Uint8Array(0);
   readonly #pad: Pad;
   readonly #interruption: () => Exclude<Flow, 'ok'> | undefined;
   readonly #window = new Adapter();
@@ -51,6 +55,11 @@ export class ByteInput {
   constructor(pad: Pad, interruption: () => Exclude<Flow, 'ok'> | undefined) {
     this.#pad = pad;
     this.#interruption = interruption;
+  }
+
+  /** @internal The length of the stream, if that is known or its end has come. */
+  get end(): number | undefined {
+    return this.#hasEnded ? this.#start + this.#window.available : this.size;
   }
 
   /** @internal Whether a read is waiting for a push. */
@@ -113,6 +122,7 @@ export class ByteInput {
       buffer.release();
       return this.#flow;
     }
+    this.#keepHead(this.#start + this.#window.available, buffer);
     this.#window.push(buffer);
     if (!this.isStarved) this.#pad.parent.changed.notify();
     return this.#isOverLimit() ? this.#waitForRoom() : 'ok';
@@ -142,6 +152,13 @@ export class ByteInput {
     this.#pad.parent.changed.notify();
   }
 
+  #keepHead(offset: number, buffer: MediaBuffer): MediaBuffer {
+    const { head } = this;
+    if (head.length < HEAD_BYTES && offset <= head.length)
+      this.head = Uint8Array.of(...head, ...buffer.data.subarray(head.length - offset, HEAD_BYTES - offset));
+    return buffer;
+  }
+
   #isOverLimit(): boolean {
     return this.#window.available >= Math.max(this.#lead, this.#wanted) && !this.#pad.isFlushing;
   }
@@ -162,7 +179,7 @@ export class ByteInput {
     checkLimit('packetBytes', size, 'the size of a piece of the stream');
     const accept = (result: MediaBuffer | Exclude<Flow, 'ok'> | undefined): MediaBuffer => {
       if (result === 'eos') return MediaBuffer.of(new Uint8Array(0));
-      if (result instanceof MediaBuffer) return result.assign({});
+      if (result instanceof MediaBuffer) return this.#keepHead(offset, result).assign({});
       throw new Interruption(result ?? this.#interruption() ?? 'flushing');
     };
     const result = this.#pad.pull(offset, size);

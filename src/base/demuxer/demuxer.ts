@@ -5,6 +5,7 @@ import {
   type Flow,
   type FlowResult,
   type Format,
+  formatTime,
   ifOk,
   type MaybePromise,
   type MediaBuffer,
@@ -26,6 +27,7 @@ import { ByteInput, Interruption } from './byte-input.ts';
 import { leadOf } from './locate.ts';
 import { INDEX_SPACING, type Packet, type PacketReader, type StreamInfo } from './packet-reader.ts';
 import { Playback } from './playback.ts';
+import { isCutShort } from './shortfall.ts';
 import { convertByCaps, Track } from './track.ts';
 
 /** What a demuxer knows of one input. */
@@ -294,7 +296,7 @@ export abstract class Demuxer extends Element.define({
 
   #send(item: Packet | Segment | undefined): FlowResult {
     const streamer = this.#streamer;
-    if (!item) return 'eos';
+    if (!item) return this.#end();
     if (item instanceof Segment) {
       streamer.begin(item);
       return 'ok';
@@ -320,6 +322,17 @@ export abstract class Demuxer extends Element.define({
     // Streams are interleaved by decode time, so a gap up to a reordered picture's own time could cover a cue to come.
     if (dts !== undefined && tracks.length > 1 && segment.rate > 0) for (const track of tracks) track.keepUpWith(dts);
     return this.#outlets.room();
+  }
+
+  #end(): 'eos' {
+    const { reader } = this.#reading;
+    const { segment, position } = this.#streamer;
+    if (reader && !this.isStopping && isCutShort(this.#input, reader, segment, position))
+      this.warn(
+        'demux-failed',
+        `the input is cut short: it ends at ${formatTime(position, 3)}, and all up to there is given`,
+      );
+    return 'eos';
   }
 
   #addToIndex({ stream, buffer }: Packet, time: number): void {

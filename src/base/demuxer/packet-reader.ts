@@ -28,6 +28,8 @@ export interface PacketReader {
   /** It may grow as packets are read. */
   readonly streams: readonly StreamInfo[];
   readonly duration: number | undefined;
+  /** Set, at the end, if the last frame was not whole. */
+  readonly endsInMidFrame?: boolean;
   /** Whether `duration` is a guess, which becomes exact when the end has been read. */
   readonly isDurationEstimated?: boolean;
   readonly isSeekable: boolean;

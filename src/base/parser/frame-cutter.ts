@@ -17,6 +17,8 @@ export class FrameCutter {
   #offset = 0;
   /** Bytes that are to be skipped and have not all come, such as the rest of a large tag. */
   #owed = 0;
+  /** Whether the bytes ended inside a frame. */
+  endsInMidFrame = false;
   #isEnding = false;
   #usedStamp: unknown;
   /** Times are counted from here, so that durations are never added up. */
@@ -77,6 +79,7 @@ export class FrameCutter {
     if (bytes.available === 0) return false;
     const size = this.#owed > 0 ? -this.#owed : this.framer.measure(bytes.peek(), this.#isEnding);
     checkLimit('packetBytes', size ?? bytes.available, 'the size of a frame');
+    this.endsInMidFrame = this.#isEnding && size !== undefined && size > bytes.available;
     if (!size || size > bytes.available) return false;
     const offset = this.#offset;
     const length = Math.min(Math.abs(size), bytes.available);

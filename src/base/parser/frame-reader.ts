@@ -40,6 +40,10 @@ export class FrameReader implements PacketReader {
     return this.#cutter.framer.tags;
   }
 
+  get endsInMidFrame(): boolean {
+    return this.#cutter.endsInMidFrame;
+  }
+
   get isDurationEstimated(): boolean {
     return (this.#cutter.framer.duration ?? this.#exactDuration) === undefined;
   }
