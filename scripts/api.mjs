@@ -6,14 +6,19 @@ import ts from 'typescript';
 const PAGE = 'docs/reference/api.md';
 const { exports: entries } = JSON.parse(readFileSync('package.json', 'utf8'));
 const typesOf = (entry) => entry.types ?? entry.default?.types ?? entry.node?.types;
-const modules = Object.entries(entries).flatMap(([path, entry]) => (typesOf(entry) ? [[`millrace${path.slice(1)}`, typesOf(entry)]] : []));
-const program = ts.createProgram(modules.map(([, file]) => file), {
-  module: ts.ModuleKind.NodeNext,
-  lib: ['lib.es2023.d.ts', 'lib.esnext.disposable.d.ts', 'lib.dom.d.ts'],
-  types: ['node'],
-  strict: true,
-  skipLibCheck: true,
-});
+const modules = Object.entries(entries).flatMap(([path, entry]) =>
+  typesOf(entry) ? [[`millrace${path.slice(1)}`, typesOf(entry)]] : [],
+);
+const program = ts.createProgram(
+  modules.map(([, file]) => file),
+  {
+    module: ts.ModuleKind.NodeNext,
+    lib: ['lib.es2023.d.ts', 'lib.esnext.disposable.d.ts', 'lib.dom.d.ts'],
+    types: ['node'],
+    strict: true,
+    skipLibCheck: true,
+  },
+);
 const checker = program.getTypeChecker();
 const resolved = (symbol) => (symbol.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(symbol) : symbol);
 
@@ -27,22 +32,39 @@ const textOf = (node) =>
 
 /** The classes that it extends and that nothing exports, whose members are public all the same. */
 function hiddenBases(node, isExported) {
-  const base = ts.isClassDeclaration(node) && node.heritageClauses?.find(({ token }) => token === ts.SyntaxKind.ExtendsKeyword)?.types[0];
+  const base =
+    ts.isClassDeclaration(node) &&
+    node.heritageClauses?.find(({ token }) => token === ts.SyntaxKind.ExtendsKeyword)?.types[0];
   const symbol = base && checker.getSymbolAtLocation(base.expression);
   const parent = symbol && !isExported(resolved(symbol)) && resolved(symbol).declarations.find(ts.isClassDeclaration);
-  return parent && !program.isSourceFileDefaultLibrary(parent.getSourceFile()) ? [parent, ...hiddenBases(parent, isExported)] : [];
+  return parent && !program.isSourceFileDefaultLibrary(parent.getSourceFile())
+    ? [parent, ...hiddenBases(parent, isExported)]
+    : [];
 }
 
-const exported = modules.map(([name, file]) => [name, checker.getExportsOfModule(checker.getSymbolAtLocation(program.getSourceFile(file)))]);
+const exported = modules.map(([name, file]) => [
+  name,
+  checker.getExportsOfModule(checker.getSymbolAtLocation(program.getSourceFile(file))),
+]);
 const everything = new Set(exported.flatMap(([, symbols]) => symbols.map(resolved)));
 const [shown, faults] = [new Set(), []];
-const blocks = ['# API reference', '`npm run reference` writes this page from the types. A name that is also in `millrace` is shown there.'];
+const blocks = [
+  '# API reference',
+  '`npm run reference` writes this page from the types. A name that is also in `millrace` is shown there.',
+];
 for (const [module, symbols] of exported) {
   const sorted = symbols.toSorted((a, b) => (a.name < b.name ? -1 : 1));
   blocks.push(`## ${module}`, `${sorted.map(({ name }) => `\`${name}\``).join(', ')}.`);
-  for (const [name, symbol] of sorted.map((alias) => [alias.name, resolved(alias)]).filter(([, one]) => !shown.has(one))) {
-    const sentence = ts.displayPartsToString(symbol.getDocumentationComment(checker)).replace(/\{@link ([^}]*?) ?\}/g, '`$1`');
-    const nodes = symbol.declarations.flatMap((node) => [node, ...hiddenBases(node, (base) => everything.has(base) || shown.has(base))]);
+  for (const [name, symbol] of sorted
+    .map((alias) => [alias.name, resolved(alias)])
+    .filter(([, one]) => !shown.has(one))) {
+    const sentence = ts
+      .displayPartsToString(symbol.getDocumentationComment(checker))
+      .replace(/\{@link ([^}]*?) ?\}/g, '`$1`');
+    const nodes = symbol.declarations.flatMap((node) => [
+      node,
+      ...hiddenBases(node, (base) => everything.has(base) || shown.has(base)),
+    ]);
     for (const node of nodes) shown.add(node.symbol);
     if (!sentence && !symbol.declarations.some((node) => node.jsDoc)) faults.push(`${name} has no sentence.`);
     blocks.push(`### ${name}`, sentence, ['```ts', ...nodes.map(textOf), '```'].join('\n'));
@@ -51,6 +73,7 @@ for (const [module, symbols] of exported) {
 
 const page = `${blocks.filter(Boolean).join('\n\n')}\n`;
 if (!process.argv.includes('--check')) writeFileSync(PAGE, page);
-else if (!existsSync(PAGE) || readFileSync(PAGE, 'utf8') !== page) faults.push(`The public API is not what ${PAGE} says. If that is meant, run npm run reference.`);
+else if (!existsSync(PAGE) || readFileSync(PAGE, 'utf8') !== page)
+  faults.push(`The public API is not what ${PAGE} says. If that is meant, run npm run reference.`);
 for (const fault of faults) console.error(fault);
 process.exitCode = Number(faults.length > 0);

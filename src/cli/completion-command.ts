@@ -18,7 +18,8 @@ function inDescription(words: readonly string[], word: string): string[] {
   const since = words.slice(words.findLastIndex((other) => /^\\?[!:({]$/.test(other)) + 1);
   const table = since.map((name) => registry.find(name)).findLast(Boolean)?.definition.propTable;
   if (!table) return elementNames();
-  if (!word.includes('=')) return ['name=', ...table.entries.flatMap(({ name, prop }) => (prop.readonly ? [] : `${name}=`))];
+  if (!word.includes('='))
+    return ['name=', ...table.entries.flatMap(({ name, prop }) => (prop.readonly ? [] : `${name}=`))];
   const prop = table.find(word.split('=')[0])?.prop;
   return prop?.type === 'boolean' ? ['true', 'false'] : Object.keys(prop?.values ?? {});
 }
@@ -27,7 +28,8 @@ function choices(program: Command, [name, ...words]: readonly string[], word: st
   const command = program.commands.find((other) => other.name() === name);
   if (word.startsWith('-')) return [...(command?.options ?? []), ...program.options].flatMap(({ long }) => long ?? []);
   if (!command) return program.commands.map((other) => other.name());
-  if (command.options.some(({ required, long, short }) => required && [long, short].includes(words.at(-1) ?? ''))) return [];
+  if (command.options.some(({ required, long, short }) => required && [long, short].includes(words.at(-1) ?? '')))
+    return [];
   if (['launch', 'graph', 'studio'].includes(name)) return inDescription(words, word);
   return name === 'inspect' || name === 'check' ? elementNames() : [];
 }
@@ -37,7 +39,12 @@ export function runCompletion(program: Command, line: string[]): number {
   const words = line.join(' ').split(/\s+/).slice(1);
   const word = words.pop() ?? '';
   const typed = word.slice(word.indexOf('=') + 1);
-  const lines = line.length === 0 ? [SCRIPT] : choices(program, words, word).filter((choice) => choice.startsWith(typed)).sort();
+  const lines =
+    line.length === 0
+      ? [SCRIPT]
+      : choices(program, words, word)
+          .filter((choice) => choice.startsWith(typed))
+          .sort();
   if (lines.length > 0) print(lines.join('\n'));
   return 0;
 }

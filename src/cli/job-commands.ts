@@ -122,9 +122,9 @@ export async function runJobs(action: string, named: string[], flags: JobsFlags)
     throw new MillraceError('invalid-value', 'no job is named', { hint: 'give some ids, or --all' });
   await using queue = await JobQueue.open({ onWarning });
   if (action === 'show') {
- await show(queue, named, flags);
- return 0;
- }
+    await show(queue, named, flags);
+    return 0;
+  }
   const ids =
     named.length > 0
       ? named

@@ -62,7 +62,9 @@ export function addToolCommands(program: Command): void {
     .description('Print the script that completes commands, elements and properties in bash or zsh')
     .argument('[word...]', 'what has been typed, after --; the script passes it')
     .addHelpText('after', '\nAdd this to ~/.bashrc or ~/.zshrc: source <(millrace completion)')
-    .action((words: string[]) => exitWith(async () => (await import('./completion-command.ts')).runCompletion(program, words)));
+    .action((words: string[]) =>
+      exitWith(async () => (await import('./completion-command.ts')).runCompletion(program, words)),
+    );
 
   program
     .command('new')
