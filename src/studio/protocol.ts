@@ -160,6 +160,8 @@ export interface Calls {
   form(ask: { box: string }): Form | undefined;
   copy(ask: { as: 'command' | 'typescript' }): string;
   list(ask: { folder: string }): { folder: string; entries: { name: string; path: string; isFolder: boolean }[] };
+  /** Begins another document, which belongs to no file. */
+  begin(ask: { line: string }): void;
   open(ask: { path: string }): void;
   save(ask: { path: string; mayReplace: boolean }): { isTaken: boolean };
   play(): void;

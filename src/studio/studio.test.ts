@@ -5,8 +5,8 @@ import { EXAMPLES } from './examples.ts';
 import { asCommand } from './snippets.ts';
 import { Studio } from './studio.ts';
 
-function studioOf(line) {
-  const studio = new Studio(undefined, launch(line));
+function studioOf(line, file = undefined) {
+  const studio = new Studio({ read: async () => launch('tee') }, launch(line), file);
   onTestFinished(() => studio.stop());
   const until = (wanted, isIt = () => true) =>
     new Promise((resolve) => studio.listen((name, notice) => name === wanted && isIt(notice) && resolve(notice)));
@@ -66,6 +66,16 @@ test('a run that has ended still shows what its bins plugged, until the next edi
   expect(await kinds()).toContain('wavparse');
   await edit({ type: 'add', kind: 'queue' });
   expect(await kinds()).not.toContain('wavparse');
+});
+
+test('each document keeps its own file, through an example, an open and their undoing', async () => {
+  const { begin, open, undo, until } = studioOf('queue', '/first.json');
+  const files = [];
+  for (const step of [() => begin({ line: 'volume' }), () => open({ path: '/second.json' }), undo, undo]) {
+    await step();
+    files.push((await until('view')).file);
+  }
+  expect(files).toEqual([undefined, '/second.json', undefined, '/first.json']);
 });
 
 test('a password is not drawn on its element', async () => {

@@ -2,6 +2,7 @@ import { existsSync, readdirSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { fileError } from '../base/index.ts';
 import { MillraceError, type Pipeline, registry } from '../core/index.ts';
+import type { Outline } from '../launch/saving/outline.ts';
 import { Document } from './document.ts';
 import { EXAMPLES } from './examples.ts';
 import { formOf } from './form.ts';
@@ -15,6 +16,12 @@ import { asCommand, asTypeScript } from './snippets.ts';
 export interface SavedFiles {
   read(path: string): Promise<Pipeline>;
   write(path: string, pipeline: Pipeline): void;
+}
+
+/** A document's file, and its outline as that has it. */
+interface Saved {
+  file: string | undefined;
+  text: string;
 }
 
 export type Listener = <K extends keyof Notices>(name: K, notice: Notices[K]) => void;
@@ -44,7 +51,9 @@ export class Studio {
   /** The last glimpse of each wire, for a page that opens during a pause. */
   readonly #glimpses = new Map<string, Notices['preview']>();
   #run: Run | undefined;
-  #saved: { file: string | undefined; text: string };
+  #saved: Saved;
+  /** Undo can go back to the document before this one, which must not then be saved over this one's file. */
+  readonly #savedOf = new WeakMap<Outline, Saved>();
   #sentView = '';
 
   readonly answers: Answers = {
@@ -65,6 +74,11 @@ export class Studio {
     },
     copy: ({ as }) => (as === 'command' ? asCommand : asTypeScript)(this.#document.line),
     list: ({ folder }) => listFolder(resolve(dirname(this.#saved.file ?? '.'), folder)),
+    begin: ({ line }) =>
+      this.#change(() => {
+        this.#document.edit({ type: 'describe', text: line });
+        this.#saved = this.#savedAs(undefined);
+      }),
     open: async ({ path }) => {
       const pipeline = await this.#files.read(path);
       await this.#change(() => {
@@ -75,7 +89,7 @@ export class Studio {
     save: ({ path, mayReplace }) => {
       if (!mayReplace && resolve(path) !== this.#saved.file && existsSync(path)) return { isTaken: true };
       this.#files.write(path, this.#document.pipeline);
-      this.#saved = this.#savedAs(path);
+      Object.assign(this.#saved, this.#savedAs(path));
       this.#publish();
       return { isTaken: false };
     },
@@ -133,7 +147,7 @@ export class Studio {
     return (this.#live ?? this.#document).pipeline;
   }
 
-  #savedAs(path: string | undefined): { file: string | undefined; text: string } {
+  #savedAs(path: string | undefined): Saved {
     return { file: path && resolve(path), text: JSON.stringify(this.#document.outline) };
   }
 
@@ -161,9 +175,14 @@ export class Studio {
   /** A change to the document ends the run, which no longer matches it. */
   async #change<T>(change: () => T): Promise<T> {
     const before = this.#document.outline;
+    this.#savedOf.set(before, this.#saved);
     const result = change();
-    if (this.#document.outline === before) this.#publish();
-    else await this.stop();
+    const after = this.#document.outline;
+    if (after === before) this.#publish();
+    else {
+      this.#saved = this.#savedOf.get(after) ?? this.#saved;
+      await this.stop();
+    }
     return result;
   }
 

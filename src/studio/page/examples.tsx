@@ -1,10 +1,10 @@
 import type { ReactNode } from 'react';
-import { act, edit, startAfresh } from './actions.ts';
+import { act, startAfresh } from './actions.ts';
 import { current, useStudio } from './store.ts';
 
-async function start(text: string): Promise<void> {
+async function start(line: string): Promise<void> {
   startAfresh();
-  await edit({ type: 'describe', text });
+  await act('begin', { line });
   if (!current().refusal) await act('play');
 }
 
