@@ -1,7 +1,9 @@
 import { execFileSync } from 'node:child_process';
+import { once } from 'node:events';
 import { createWriteStream, existsSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { createServer } from 'node:http';
 import { PassThrough, Readable } from 'node:stream';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test } from 'vitest';
 import { collect, scratch } from '../../../test/scratch.ts';
 import { discover, launch, SECOND } from '../../host/node/index.ts';
 import { NamePattern } from '../../media/text/name-pattern.ts';
@@ -110,6 +112,16 @@ describe('streams', () => {
     pipeline.bus.once('stream-start', () => controller.abort());
     await expect(pipeline.run({ signal: controller.signal })).rejects.toMatchObject({ name: 'AbortError' });
     expect(stalled.destroyed).toBe(true);
+  });
+
+  test('after an error, a response that the handler does not answer is closed', async () => {
+    const server = createServer((request, response) =>
+      launch`${request} ! wavparse ! ${response}`.run().catch(() => {}),
+    );
+    await once(server.listen(0, '127.0.0.1'), 'listening');
+    onTestFinished(() => void server.close());
+    const answer = fetch(`http://127.0.0.1:${server.address().port}`, { method: 'POST', body: 'no sound'.repeat(9) });
+    await expect(answer).rejects.toMatchObject({ cause: { code: 'UND_ERR_SOCKET' } });
   });
 });
 
