@@ -8,5 +8,6 @@ export default defineConfig({
     globalSetup: ['scripts/build-kernels.mjs'],
     setupFiles: ['test/setup.ts'],
     testTimeout: 60_000,
+    hookTimeout: 120_000,
   },
 });

@@ -28,6 +28,14 @@ export const TABLE_HEAD = '| Workload | Millrace | Against | Result | Target |\n
 export const tableRow = ({ title, ours, against, score, target, isMet }) =>
   `| ${title} | ${ours} | ${against} | ${score} | ${target}${isMet ? '' : ': **missed**'} |`;
 
+/** The rows that a page already has, so that a run of some workloads leaves the others. */
+export const rowsOf = (text) =>
+  [...text.matchAll(/^\|(.*)\|(.*)\|(.*)\|(.*)\| *(at \w+ [^:|]*)(:.*)?\|$/gm)].map((match) => {
+    const [title, ours, against, score, target] = match.slice(1, 6).map((cell) => cell.trim());
+    const least = Number(/^at least (.*)/.exec(target)?.[1]) || undefined;
+    return { title, ours, against, score, target, ratio: Number(score), least, isMet: !match[6] };
+  });
+
 /** An SVG chart of the rows that are races: a bar for each ratio, with a mark at its target. */
 export function chart(rows) {
   const races = rows.filter(({ least }) => least);

@@ -7,7 +7,7 @@ import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
 import { makeInputs } from './inputs.mjs';
 import { race } from './race.mjs';
-import { chart, judge, TABLE_HEAD, tableRow } from './report.mjs';
+import { chart, judge, rowsOf, TABLE_HEAD, tableRow } from './report.mjs';
 import { WORKLOADS } from './workloads.mjs';
 
 const { values, positionals } = parseArgs({
@@ -22,7 +22,6 @@ if (positionals[0] === 'browser') {
 }
 const unknown = positionals.find((name) => !(name in WORKLOADS));
 if (unknown) throw new Error(`there is no workload ${unknown}; there are ${Object.keys(WORKLOADS).join(', ')}`);
-if (values.write && positionals.length > 0) throw new Error('--write replaces the whole table, so name no workload');
 
 const version = (command, flag) => /version (\d[\d.]*)/.exec(execFileSync(command, [flag]))[1];
 const machine = `${cpus().length} cores of ${cpus()[0].model}; Node ${process.versions.node}, GStreamer ${version('gst-launch-1.0', '--version')}, FFmpeg ${version('ffmpeg', '-version')}.`;
@@ -43,9 +42,11 @@ const rows = (positionals.length > 0 ? positionals : Object.keys(WORKLOADS)).map
 
 if (values.write) {
   const page = new URL('../docs/performance.md', import.meta.url);
-  const table = [machine, '', TABLE_HEAD, ...rows.map(tableRow)].join('\n');
-  const written = /(?<=<!-- results -->\n).*?(?=<!-- end -->)/s;
-  writeFileSync(page, readFileSync(page, 'utf8').replace(written, `${table}\n`));
-  writeFileSync(new URL('performance.svg', page), chart(rows));
+  const text = readFileSync(page, 'utf8');
+  const known = [...rows, ...rowsOf(text)];
+  const all = Object.values(WORKLOADS).flatMap(({ title }) => known.find((row) => row.title === title) ?? []);
+  const table = [machine, '', TABLE_HEAD, ...all.map(tableRow)].join('\n');
+  writeFileSync(page, text.replace(/(?<=<!-- results -->\n).*?(?=<!-- end -->)/s, `${table}\n`));
+  writeFileSync(new URL('performance.svg', page), chart(all));
   execFileSync('npx', ['biome', 'format', '--write', fileURLToPath(page)]);
 }

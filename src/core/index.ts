@@ -3,7 +3,7 @@ export { Caps, type CapsLike } from './caps/caps.ts';
 export { Fraction } from './caps/fraction.ts';
 export { parseValue } from './caps/parse.ts';
 export { printValue } from './caps/print.ts';
-export { type Fields, type PlainValue, Structure } from './caps/structure.ts';
+export { type Fields, Structure } from './caps/structure.ts';
 export { TypedNumber, type Value, ValueList, ValueRange } from './caps/value.ts';
 export { Adapter } from './data/adapter.ts';
 export { type BufferFields, BufferFlag, type BufferMeta, MediaBuffer } from './data/buffer.ts';
@@ -22,13 +22,13 @@ export {
   signal,
 } from './element/definition.ts';
 export { Element, numberedName } from './element/element.ts';
-export { canLink, type LinkOptions, linkPads, reserveSinkPad } from './element/link.ts';
+export { canLink, linkPads, reserveSinkPad } from './element/link.ts';
 export type { State, Transition } from './element/state.ts';
 export { type ErrorCode, MillraceError, redact } from './errors.ts';
 export { checkLimit, limits } from './limits.ts';
 export { Emitter, type Signals } from './object/emitter.ts';
 export type { MediaObject } from './object/media-object.ts';
-export { type Prop, type PropInputs, type Props, type PropValues, prop } from './object/prop.ts';
+export { type Prop, type Props, type PropValues, prop } from './object/prop.ts';
 export type { PropEntry, PropTable } from './object/prop-table.ts';
 export { explainMismatch } from './pad/explain-mismatch.ts';
 export { GhostPad } from './pad/ghost-pad.ts';
@@ -61,8 +61,7 @@ export {
   type Query,
   type QueryOf,
   type Scheduling,
-  type Seeking,
-} from './protocol/queries.ts';
+  } from './protocol/queries.ts';
 export {
   registerTag,
   type TagFields,
@@ -102,12 +101,12 @@ export {
   joinFlows,
   type MaybePromise,
 } from './runtime/flow.ts';
-export { type Host, host } from './runtime/host.ts';
+export { host } from './runtime/host.ts';
 export { Task } from './runtime/task.ts';
 export type { TaskPool } from './runtime/task-pool.ts';
 export { didYouMean } from './spelling.ts';
 export { encodingOf } from './text-encoding.ts';
-export { type Calibration, Clock, SystemClock } from './time/clock.ts';
+export { Clock, SystemClock } from './time/clock.ts';
 export {
   type ControlPoint,
   type ControlSource,
@@ -117,7 +116,7 @@ export {
 } from './time/control-source.ts';
 export { type InterpolationMode, InterpolationSource } from './time/interpolation-source.ts';
 export { type Format, Segment } from './time/segment.ts';
-export { type IndexEntry, type IndexLookup, type IndexWriter, StreamIndex } from './time/stream-index.ts';
+export { type IndexEntry, type IndexWriter, StreamIndex } from './time/stream-index.ts';
 export { formatTime, MICROSECOND, MILLISECOND, SECOND, scale, scaleRound } from './time/time.ts';
 export { describeBuffer, describeFields, describeItem } from './tracing/describe.ts';
 export { type Hooks, hooks, working } from './tracing/hooks.ts';

@@ -16,7 +16,7 @@ function distance(a: string, b: string): number {
 }
 
 /** The candidate that `word` is most likely a slip for, if any is close. */
-export function nearestSpelling(word: string, candidates: Iterable<string>): string | undefined {
+function nearestSpelling(word: string, candidates: Iterable<string>): string | undefined {
   let best: string | undefined;
   let bound = Math.min(4, Math.max(2, Math.ceil(word.length / 3))) + 1;
   for (const candidate of candidates) {

@@ -17,7 +17,7 @@ export function cut(bytes, sizes) {
 }
 
 /** Copies of some bytes with a few changed, and perhaps with the end lost. */
-export const damaged = (bytes) => {
+const damaged = (bytes) => {
   const place = fc.nat(bytes.length - 1);
   const value = fc.oneof(fc.nat(255), fc.constantFrom(...bytes));
   return fc

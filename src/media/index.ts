@@ -2,7 +2,6 @@
 export { AudioInfo } from './audio/audio-info.ts';
 export {
   CHANNEL_POSITIONS,
-  type ChannelPosition,
   fromWaveMask,
   maskOf,
   positionsOf,

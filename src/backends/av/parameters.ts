@@ -68,7 +68,7 @@ export function colorimetryIn(source: Context | NativeFrame): string | undefined
 }
 
 /** Throws if a format passes a limit. */
-export function checkFormat({ width = 0, height = 0, rate = 0, channels = 0 }: CodedFormat): void {
+function checkFormat({ width = 0, height = 0, rate = 0, channels = 0 }: CodedFormat): void {
   checkLimit('pictureSide', width, 'the width of the picture');
   checkLimit('pictureSide', height, 'the height of the picture');
   checkLimit('sampleRate', rate, 'the sample rate');

@@ -27,7 +27,7 @@ const formatOf = ({ format }: VideoFrame): VideoFormat | undefined =>
   FRAME_FORMATS.find((name) => NAMES[name] === format) ?? DEEP[format as string as keyof typeof DEEP];
 
 /** A picture that is a `VideoFrame`. The last release closes it. */
-export class FrameMemory extends Memory {
+class FrameMemory extends Memory {
   readonly frame: VideoFrame;
   readonly #info: VideoInfo;
 

@@ -1,7 +1,7 @@
 import { MILLISECOND } from '../../core/index.ts';
 
 /** The most pictures that H.264 and H.265 may hold back to reorder them. */
-export const REORDER_DEPTH = 16;
+const REORDER_DEPTH = 16;
 
 /** What has times. */
 interface Timed {

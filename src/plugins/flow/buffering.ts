@@ -4,7 +4,7 @@ import { type Buffering, type Element, host, type PropValues, prop } from '../..
 const RATE = { span: 200, weight: 1 / 4 };
 
 /** Bytes a second, over the time in which they could move. */
-export class Rate {
+class Rate {
   /** Nothing until it has been measured. */
   value: number | undefined = undefined;
   #since: number | undefined = undefined;

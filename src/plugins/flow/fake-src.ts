@@ -14,7 +14,7 @@ import {
 import { describeBuffer, dumpBytes } from './buffer-text.ts';
 
 /** GStreamer's formats, for properties that name one. */
-export const FORMATS = ['undefined', 'default', 'bytes', 'time', 'buffers', 'percent'] as const;
+const FORMATS = ['undefined', 'default', 'bytes', 'time', 'buffers', 'percent'] as const;
 
 const NOTHING = new Memory(new Uint8Array(0), true);
 

@@ -2,7 +2,7 @@ import { type Alias, Bin, BUILT_IN, definePlugin, type Element, type GhostPad } 
 import { adviseOn } from './advice.ts';
 import { modernizeCaps } from './old-caps.ts';
 
-/** The MP3 decoder of GStreamer 0.10, which took bytes straight from a file and so needs a parser in front. */
+/** The MP3 decoder of GStreamer 0.10, which took bytes straight from a file and so needs a parser in front. @public */
 export class Mad extends Bin.define({
   name: 'mad',
   klass: 'Codec/Decoder/Audio/Bin',

@@ -31,7 +31,7 @@ function unescaped(text: string): string {
 }
 
 /** Text that can stand in the first line of a request. */
-export const escapeUrl = (url: string): string =>
+const escapeUrl = (url: string): string =>
   url.replace(/[^!-~]+/g, (run) => Buffer.from(run).toString('hex').toUpperCase().replace(/../g, '%$&'));
 
 /** Throws if the text is no RTSP URL, and does not repeat it, since it may hold a password. */

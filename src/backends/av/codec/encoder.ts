@@ -1,6 +1,7 @@
 import { type MaybePromise, type MediaBuffer, MillraceError } from '../../../core/index.ts';
 import type { CodedFormat } from '../../../media/coded/coded-format.ts';
 import type { EncoderRequest, EncoderSession, Options } from '../../codecs.ts';
+import { keepingPriority } from '../../native/priority.ts';
 import { av, check, type NativeCodec, type NativeCodecContext, type NativePacket } from '../library.ts';
 import { newPacket, RESULT } from '../packets.ts';
 import { formatOf, setOptions } from '../parameters.ts';
@@ -46,7 +47,9 @@ export abstract class AvEncoder implements EncoderSession {
       this.describe();
       setOptions(context, { strict: 'experimental', flags: request.hasSeparateHeaders ? '+global_header' : undefined });
       setOptions(context, request.options);
-      const result = context.open2Sync(this.codec, null);
+      const start = (): number => context.open2Sync(this.codec, null);
+      // SVT-AV1 makes the thread that opens it a real-time one for good, which would starve the rest of the machine.
+      const result = request.implementation === 'libsvtav1' ? keepingPriority(start) : start();
       if (result >= 0) return this;
       const settings = Object.entries(request.options).flatMap(([name, value]) =>
         value === undefined ? [] : `${name}=${value}`,

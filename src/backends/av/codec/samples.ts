@@ -38,7 +38,7 @@ export function sampleTypeOf(format: AudioFormat): SampleType {
 }
 
 /** The samples in some bytes, which are copied only if they are not aligned. */
-export function samplesIn(bytes: Uint8Array, type: SampleType): SampleArray {
+function samplesIn(bytes: Uint8Array, type: SampleType): SampleArray {
   const size = type.Array.BYTES_PER_ELEMENT;
   const { buffer, byteOffset, length } = bytes.byteOffset % size === 0 ? bytes : new Uint8Array(bytes);
   return new type.Array(buffer, byteOffset, Math.floor(length / size));

@@ -33,7 +33,7 @@ export const USUAL_SETTINGS: HttpSettings = {
 };
 
 /** Gives back text that is to go into a header, or throws. */
-export function headerText(text: string): string {
+function headerText(text: string): string {
   if (!/[^\t\x20-\x7e\x80-\uffff]/.test(text)) return text;
   throw new MillraceError('invalid-value', 'a header cannot hold a line break or another control character');
 }
