@@ -61,7 +61,7 @@ export {
   type Query,
   type QueryOf,
   type Scheduling,
-  } from './protocol/queries.ts';
+} from './protocol/queries.ts';
 export {
   registerTag,
   type TagFields,

@@ -9,6 +9,8 @@ export const limits = {
   sampleRate: 768_000,
   /** How deep bins, and lists in caps, may nest. */
   nesting: 64,
+  /** How many formats the text of caps may offer, and how many values in a list. Meeting two caps tries every pair. */
+  choices: 512,
   /** How many elements of one bin a stream may pass. A push is a plain call, so each takes room on the stack. */
   chain: 1200,
   /** The length of a description, in characters. */

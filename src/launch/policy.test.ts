@@ -106,6 +106,8 @@ test.each([
   ['channels', 1, 'audiotestsrc ! audio/x-raw,channels=2 ! fakesink'],
   ['sampleRate', 8000, 'audiotestsrc ! fakesink'],
   ['nesting', 1, '( ( fakesrc ! fakesink ) )'],
+  ['choices', 2, 'fakesrc ! video/x-raw,width={1,2,3} ! fakesink'],
+  ['choices', 2, 'fakesrc ! a/a;b/b;c/c ! fakesink'],
   ['chain', 2, 'fakesrc ! identity ! identity ! fakesink'],
   ['description', 5, 'fakesrc ! fakesink'],
   ['packetBytes', 100, 'fakesrc num-buffers=1 sizetype=fixed sizemax=200 ! fakesink'],

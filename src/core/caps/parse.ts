@@ -84,6 +84,7 @@ class Scanner {
     if (this.take('<')) return this.#items('>', cast, depth);
     if (this.take('{')) {
       const items = this.#items('}', cast, depth).flatMap((item) => (item instanceof ValueList ? item.items : [item]));
+      checkLimit('choices', items.length, 'the length of a list in caps');
       return items.length > 1 ? new ValueList(items) : (items[0] ?? this.fail('a list needs an item'));
     }
     const quoted = this.#match(QUOTED_VALUE);
@@ -126,6 +127,7 @@ export function parseStructures(text: string): StructureParts[] {
   const scanner = new Scanner(text);
   const structures = [scanner.structure()];
   while (scanner.take(';') && !scanner.done) structures.push(scanner.structure());
+  checkLimit('choices', structures.length, 'the number of formats in caps');
   return scanner.done ? structures : scanner.fail('expected , or ;');
 }
 
