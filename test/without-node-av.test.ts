@@ -1,6 +1,6 @@
 // What `npm install --omit=optional` leaves: Mediabunny's containers, and the kernels.
 import { execFileSync, spawnSync } from 'node:child_process';
-import { cpSync, mkdirSync, readFileSync, symlinkSync } from 'node:fs';
+import { cpSync, existsSync, mkdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { describe, expect, test } from 'vitest';
 import { scratch } from './scratch.ts';
@@ -73,6 +73,25 @@ describe('with no node-av', () => {
     const errors = middle.subarray(4).map((value, i) => Math.abs(value - factor * middle[i + 2] + middle[i]));
     expect(errors.reduce((a, b) => Math.max(a, b))).toBeLessThan(1e-4);
     expect(middle.reduce((a, b) => Math.max(a, b))).toBeCloseTo(0.8, 2);
+  });
+
+  test('a muxer refuses by name each setting that it cannot obey, and takes its default', () => {
+    const { full, lean, refusal, file } = installs();
+    full('videotestsrc num-buffers=3 ! x264enc ! mp4mux ! filesink location=in');
+    const into = (muxer) => `filesrc location=in ! qtdemux ! h264parse ! ${muxer} ! filesink location=out`;
+    for (const [muxer, ...settings] of [
+      ['mp4mux', 'movie-timescale=600', 'fragment-mode=first-moov-then-finalise'],
+      ['qtmux', 'trak-timescale=90000'],
+      ['matroskamux', 'max-cluster-duration=100000000'],
+      ['mpegtsmux', 'bitrate=900000', 'm2ts-mode=true', ...['pat', 'pmt', 'si', 'pcr'].map((t) => `${t}-interval=900`)],
+    ]) {
+      for (const setting of settings)
+        expect(refusal(into(`${muxer} ${setting}`))).toMatch(RegExp(`property ${setting.split('=')[0]} .*not-built`));
+    }
+    expect(refusal(into('m.sink_300 mpegtsmux name=m'))).toMatch(/sink_300 .*not-built/);
+    expect(existsSync(file('out'))).toBe(false);
+    lean(into('m.sink_256 mpegtsmux name=m pat-interval=9000'));
+    expect(readFileSync(file('out')).readUint16BE(2 * 188 + 1) & 0x1fff).toBe(256);
   });
 
   test('codecs and other containers are refused, with what to install', () => {

@@ -151,6 +151,8 @@ export interface ContainerWriter {
 
 /** Readers and writers of containers. */
 export interface Containers {
+  /** Whether its writers pick their own time scales, cluster lengths, packet layout and spacing of tables. */
+  readonly hasFixedLayout?: boolean;
   openReader(container: ContainerName, source: ByteSource): MaybePromise<ContainerReader>;
   openWriter(request: WriterRequest): MaybePromise<ContainerWriter>;
 }

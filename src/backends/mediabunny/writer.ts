@@ -23,6 +23,16 @@ import { OutputTrack } from './output-track.ts';
 const COPY_BYTES = 1 << 20;
 /** The `ftyp` box ends within this many bytes. */
 const TYPE_BYTES = 256;
+/** Mediabunny numbers the streams of MPEG-TS in order, from this PID. */
+const FIRST_PID = 256;
+
+function checkPids({ streams }: WriterRequest): void {
+  const id = streams.find(({ id }, i) => id !== undefined && id !== FIRST_PID + i)?.id;
+  if (id === undefined) return;
+  throw new MillraceError('not-built', `the PID that the pad sink_${id} asks for needs Node, with node-av`, {
+    hint: `leave the pads unnamed: their streams get the PIDs from ${FIRST_PID} on, in order`,
+  });
+}
 
 function formatFor(
   { container, options, isSeekable }: WriterRequest,
@@ -32,10 +42,7 @@ function formatFor(
   const iso = options.frag_duration
     ? ({ fastStart: 'fragmented', minimumFragmentDuration: seconds('frag_duration', 1e6) } as const)
     : ({ fastStart: false, onMoov } as const);
-  const ebml = {
-    appendOnly: !isSeekable,
-    minimumClusterDuration: Math.min(1, seconds('cluster_time_limit', 1e3) ?? 1),
-  };
+  const ebml = { appendOnly: !isSeekable, minimumClusterDuration: 1 };
   switch (container) {
     case 'mp4':
       return new Mp4OutputFormat(iso);
@@ -64,6 +71,7 @@ class BunnyWriter implements ContainerWriter {
   #chunks: Chunk[] = [];
 
   constructor(request: WriterRequest) {
+    checkPids(request);
     const { streams, container, tags } = request;
     const write = ({ position, data }: StreamTargetChunk): void => {
       if (this.#spool) this.#spool.write(position, data);

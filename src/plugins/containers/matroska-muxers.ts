@@ -25,6 +25,7 @@ abstract class EbmlMuxer extends Muxer.define({
   unbuilt: ['creation-time', 'timecodescale'],
 }) {
   protected abstract readonly container: ContainerName;
+  protected override readonly layoutProps = ['max-cluster-duration'];
 
   protected override plan({ isSeekable, isLive }: MuxSituation): MuxPlan {
     const { streamable, offsetToZero, clusterTimestampOffset, maxClusterDuration } = this.props;

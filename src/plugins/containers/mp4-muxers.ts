@@ -43,6 +43,7 @@ abstract class IsoMuxer extends Muxer.define({
   ],
 }) {
   protected abstract readonly container: ContainerName;
+  protected override readonly layoutProps = ['fragment-mode', 'movie-timescale', 'trak-timescale'];
 
   protected override adjustStream(stream: WrittenStream): WrittenStream {
     return stream.format.kind === 'video' ? { ...stream, timescale: this.props.trakTimescale } : stream;

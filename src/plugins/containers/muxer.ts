@@ -10,6 +10,7 @@ import {
   type Flow,
   type FlowResult,
   ifOk,
+  type MaybePromise,
   MediaBuffer,
   Memory,
   MillraceError,
@@ -50,6 +51,9 @@ export abstract class Muxer extends Aggregator.define({ klass: 'Codec/Muxer', ne
   /** Where downstream will put the next byte. */
   #offset = 0;
   readonly #lateInputs = new WeakSet<AggregatorInput>();
+
+  /** The properties that a back end with a fixed layout cannot obey. */
+  protected readonly layoutProps: readonly string[] = [];
 
   /** Decides how to write a file, from the properties and the situation. */
   protected abstract plan(situation: MuxSituation): MuxPlan;
@@ -121,6 +125,11 @@ export abstract class Muxer extends Aggregator.define({ klass: 'Codec/Muxer', ne
     }
   }
 
+  protected override onStart(): MaybePromise<void> {
+    this.#checkLayout();
+    return super.onStart();
+  }
+
   protected override onFlush(): void {
     this.#close();
   }
@@ -133,6 +142,16 @@ export abstract class Muxer extends Aggregator.define({ klass: 'Codec/Muxer', ne
 
   get #hasTrackTitles(): boolean {
     return this.inputs.length > 1 && this.#plan !== undefined && isMatroska(this.#plan.container);
+  }
+
+  #checkLayout(): void {
+    if (!containerBackend.api.hasFixedLayout) return;
+    for (const { name, prop } of this.propTable.entries) {
+      if (!this.layoutProps.includes(name) || this.get(name) === prop.default) continue;
+      throw new MillraceError('not-built', `the property ${name} of ${this} needs Node, with node-av`, {
+        hint: 'leave it out, or in Node install the optional dependency: npm install node-av',
+      });
+    }
   }
 
   #close(): void {
@@ -201,6 +220,8 @@ export abstract class Muxer extends Aggregator.define({ klass: 'Codec/Muxer', ne
   };
 
   async #start(): Promise<Flow> {
+    // A property may have been set since the element started.
+    this.#checkLayout();
     const known = this.inputs.filter((input) => input.caps || hasPacket(input));
     for (const input of known) if (!this.#trackOf(input)) this.#addTrack(input);
     const tracks = this.#tracks.toSorted((a, b) => known.indexOf(a.input) - known.indexOf(b.input));
