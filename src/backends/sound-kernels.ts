@@ -3,13 +3,21 @@ import { Backend, type BufferPool } from '../core/index.ts';
 /** The sample formats that sound is added in. */
 export type SumFormat = 'S16LE' | 'F32LE' | 'F64LE';
 
+/** The sample formats that the loops convert among. */
+export const CONVERTED_FORMATS: readonly string[] = ['S16LE', 'S32LE', 'F32LE'];
+
+/** Fills `target` with the samples of `source`. `seed` starts triangular dither for S16, or is 0. Gives the next seed. */
+export type SampleConverter = (source: Uint8Array, target: Uint8Array, seed: number) => number;
+
 /** Fast loops over samples. */
 export interface SoundKernels {
   /** Buffers that the loops reach with no copy. */
   pool: BufferPool;
   /** Adds `sound`, times `volume`, to a `sum` of the same length. Integers saturate. */
   add(format: SumFormat, sum: Uint8Array, sound: Uint8Array, volume: number): void;
+  /** The loop from one of {@link CONVERTED_FORMATS} to another. */
+  converter(from: string, to: string): SampleConverter;
 }
 
-/** The back end that adds sounds together. */
+/** The back end that adds sounds together, and converts their samples. */
 export const soundKernels = new Backend<SoundKernels>('mixing sound');

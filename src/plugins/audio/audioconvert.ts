@@ -1,3 +1,4 @@
+import { CONVERTED_FORMATS, type SampleConverter, soundKernels } from '../../backends/sound-kernels.ts';
 import { Transform, type Transformed } from '../../base/index.ts';
 import {
   BufferFlag,
@@ -31,6 +32,23 @@ interface Conversion {
   /** Unset when every sample keeps its place. */
   matrix: Matrix | undefined;
   dither: Dither | undefined;
+  /** A faster way to the same bytes, once it has loaded. */
+  kernel: SampleConverter | undefined;
+}
+
+/** With fewer samples than this, the call of a kernel costs more than it saves. */
+const KERNEL_SAMPLES = 256;
+
+/** Data does not wait for a kernel, nor need one: a page's policy may forbid WebAssembly. */
+function seekKernel(conversion: Conversion): void {
+  const { input, output, matrix, dither } = conversion;
+  const [from, to] = [input.format.name, output.format.name];
+  if (matrix || dither?.isPlain === false || !CONVERTED_FORMATS.includes(from) || !CONVERTED_FORMATS.includes(to))
+    return;
+  soundKernels
+    .load()
+    .then((kernels) => (conversion.kernel = kernels.converter(from, to)))
+    .catch(() => {});
 }
 
 function acceptMatrix(given: unknown): Matrix {
@@ -138,19 +156,27 @@ export class AudioConvert extends Transform.define({
       output,
       matrix: keepsPlaces ? undefined : matrix,
       dither: isDithered ? new Dither(dithering, noiseShaping, depth, output.channels) : undefined,
+      kernel: undefined,
     };
+    if (!this.#isSame) seekKernel(this.#conversion);
   }
 
   protected override transform(buffer: MediaBuffer): Transformed {
-    const { input, output, matrix, dither } = this.#conversion as Conversion;
+    const { input, output, matrix, kernel, dither: usual } = this.#conversion as Conversion;
+    const dither = buffer.flags & BufferFlag.gap ? undefined : usual;
     const frames = input.framesIn(buffer);
-    const unpacked = this.#unpacked.take(frames * input.channels);
-    unpackSamples(buffer.data, input.format, unpacked);
-    const samples = matrix ? this.#mixed.take(frames * output.channels) : unpacked;
-    if (matrix) remix(unpacked, input, samples, output, matrix);
-    if (!(buffer.flags & BufferFlag.gap)) dither?.apply(samples, output.isPlanar);
     const converted = this.pool.acquire(frames * output.bytesPerFrame).assign(buffer);
-    packSamples(samples, output.format, converted.data);
+    if (kernel && frames * input.channels >= KERNEL_SAMPLES) {
+      const seed = kernel(buffer.data, converted.data, dither?.seed ?? 0);
+      if (dither) dither.seed = seed;
+    } else {
+      const unpacked = this.#unpacked.take(frames * input.channels);
+      unpackSamples(buffer.data, input.format, unpacked);
+      const samples = matrix ? this.#mixed.take(frames * output.channels) : unpacked;
+      if (matrix) remix(unpacked, input, samples, output, matrix);
+      dither?.apply(samples, output.isPlanar);
+      packSamples(samples, output.format, converted.data);
+    }
     buffer.release();
     return converted;
   }

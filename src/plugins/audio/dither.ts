@@ -11,7 +11,8 @@ export class Dither {
   readonly #steps: number;
   /** For each channel: its last two errors, and its last noise. */
   readonly #history: Float64Array;
-  #seed = 1;
+  /** Where the noise of the default kind goes on from. It is never 0. */
+  seed = 1;
 
   constructor(kind: (typeof DITHERS)[number], shaping: keyof typeof SHAPINGS, depth: number, channels: number) {
     this.#kind = kind;
@@ -20,8 +21,13 @@ export class Dither {
     this.#history = new Float64Array(3 * channels);
   }
 
+  /** Whether it is triangular noise with no shaping. */
+  get isPlain(): boolean {
+    return this.#kind === 'tpdf' && this.#shaping[0] === 0;
+  }
+
   apply(samples: Float64Array, isPlanar: boolean): void {
-    if (this.#kind === 'tpdf' && this.#shaping[0] === 0) {
+    if (this.isPlain) {
       this.#addTriangular(samples);
       return;
     }
@@ -34,14 +40,14 @@ export class Dither {
   /** The default, which needs no history. The two halves of one random word differ by a triangular amount. */
   #addTriangular(samples: Float64Array): void {
     const unit = 1 / (65536 * this.#steps);
-    let seed = this.#seed;
+    let seed = this.seed;
     for (let i = 0; i < samples.length; i++) {
       seed ^= seed << 13;
       seed ^= seed >>> 17;
       seed ^= seed << 5;
       samples[i] += ((seed >>> 16) - (seed & 0xffff)) * unit;
     }
-    this.#seed = seed;
+    this.seed = seed;
   }
 
   #shape(samples: Float64Array, channel: number, first: number, step: number, frames: number): void {

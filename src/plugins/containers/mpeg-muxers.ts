@@ -54,7 +54,14 @@ export class MpegTsMux extends Muxer.define({
   },
   unbuilt: ['prog-map', 'scte-35-null-interval', 'scte-35-pid', 'start-time', 'start-time-selection'],
 }) {
-  protected override readonly layoutProps = ['bitrate', 'm2ts-mode', 'pat-interval', 'pmt-interval', 'si-interval', 'pcr-interval'];
+  protected override readonly layoutProps = [
+    'bitrate',
+    'm2ts-mode',
+    'pat-interval',
+    'pmt-interval',
+    'si-interval',
+    'pcr-interval',
+  ];
 
   get #packetSize(): number {
     return this.props.m2tsMode ? 192 : 188;
