@@ -108,6 +108,7 @@ test.each([
   ['nesting', 1, '( ( fakesrc ! fakesink ) )'],
   ['choices', 2, 'fakesrc ! video/x-raw,width={1,2,3} ! fakesink'],
   ['choices', 2, 'fakesrc ! a/a;b/b;c/c ! fakesink'],
+  ['packetBytes', 100, 'filesrc location=package.json blocksize=200 ! fakesink'],
   ['chain', 2, 'fakesrc ! identity ! identity ! fakesink'],
   ['description', 5, 'fakesrc ! fakesink'],
   ['packetBytes', 100, 'fakesrc num-buffers=1 sizetype=fixed sizemax=200 ! fakesink'],

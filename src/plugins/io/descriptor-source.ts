@@ -1,7 +1,7 @@
 import { constants, createReadStream, fstatSync, openSync, read, readSync } from 'node:fs';
 import type { Readable } from 'node:stream';
 import { ChunkReader, type Created, fileError, Source } from '../../base/index.ts';
-import type { Format, MaybePromise, Scheduling } from '../../core/index.ts';
+import { checkLimit, type Format, type MaybePromise, type Scheduling } from '../../core/index.ts';
 import { noteInput } from './open-inputs.ts';
 
 /** How a path is opened for reading. Opening a named pipe does not wait for its writer. */
@@ -68,6 +68,7 @@ export abstract class DescriptorSource extends Source.define({ klass: 'Source/Fi
       const result = chunks.read(size);
       return result instanceof Promise ? result.catch(fail) : result;
     }
+    checkLimit('packetBytes', size, 'the size of a read');
     const buffer = this.pool.acquire(size);
     let count = 0;
     try {
