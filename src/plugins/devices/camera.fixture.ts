@@ -1,6 +1,8 @@
 // A stand-in for a webcam's driver. Its numbers and offsets are those that a C compiler gives for <linux/videodev2.h> on x86-64.
 const failure = (code) => Object.assign(new Error(code), { code });
-const [YUYV, UYVY, MJPG, NV12] = ['YUYV', 'UYVY', 'MJPG', 'NV12'].map((letters) => Buffer.from(letters).readUInt32LE());
+export const [YUYV, UYVY, MJPG, NV12] = ['YUYV', 'UYVY', 'MJPG', 'NV12'].map((letters) =>
+  Buffer.from(letters).readUInt32LE(),
+);
 
 /** Each mode is a format, a width, a height and rates. */
 const MODES = [
