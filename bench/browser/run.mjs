@@ -17,6 +17,16 @@ const CLIP = 'five-seconds.mp4';
 const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 const kilo = (bytes) => `${Math.round(bytes / 1000)} kB`;
 
+/** The core imports package.json for its version. The published build keeps only that, but esbuild would keep it all. */
+const onlyVersion = {
+  name: 'only-version',
+  setup: ({ onLoad }) =>
+    onLoad({ filter: /package\.json$/ }, ({ path }) => ({
+      contents: JSON.stringify({ version: JSON.parse(readFileSync(path, 'utf8')).version }),
+      loader: 'json',
+    })),
+};
+
 /** The minified and gzipped bytes that a module loads at once, and those that it loads on use. */
 async function sizesOf(contents) {
   const settings = { bundle: true, minify: true, splitting: true, format: 'esm', metafile: true, write: false };
@@ -25,6 +35,7 @@ async function sizesOf(contents) {
     stdin: { contents, resolveDir: ROOT },
     absWorkingDir: ROOT,
     outdir: 'out',
+    plugins: [onlyVersion],
   });
   const first = new Set(['out/stdin.js']);
   for (const name of first)
