@@ -1,5 +1,11 @@
-// Loops that change the format of samples, four at a time. Each takes the source, the target and a count of samples, and
-// rounds as src/media/audio/packing.ts does. The last step may read past the source, but writes only what belongs.
+// Loops that change the format of samples, four at a time, and one that mixes channels. The former take the source, the
+// target and a count of samples, and round as src/media/audio/packing.ts does. They may read past the source.
+
+// The types of sample.
+const SHORT = 0;
+const INT = 1;
+const FLOAT = 2;
+const DOUBLE = 3;
 
 /** Stores up to four samples of `size` bytes each, which lie at the start of a vector. */
 function put(to: usize, samples: v128, left: usize, size: usize): void {
@@ -52,27 +58,63 @@ export function intsToFloats(from: usize, to: usize, count: usize): void {
     inline.always(put(to + 4 * i, f32x4.mul(f32x4.convert_i32x4_s(v128.load(from + 4 * i)), unit), count - i, 4));
 }
 
-export function floatsToInts(from: usize, to: usize, count: usize): void {
+/** Two samples as doubles, on a scale of -1 to 1. */
+function pairAt(from: usize, first: usize, second: usize, type: i32): v128 {
+  if (type === SHORT) {
+    const shorts = i32x4.replace_lane(i32x4.splat(load<i16>(from + 2 * first)), 1, load<i16>(from + 2 * second));
+    return f64x2.mul(f64x2.convert_low_i32x4_s(shorts), f64x2.splat(1.0 / 32768.0));
+  }
+  const words = v128.load_lane<i32>(from + 4 * second, v128.load32_zero(from + 4 * first), 1);
+  return inline.always(widened(words, type));
+}
+
+/** Two neighbours of 32 or 64 bits as doubles, on a scale of -1 to 1. */
+function pairFrom(from: usize, first: usize, type: i32): v128 {
+  if (type === DOUBLE) return v128.load(from + 8 * first);
+  return inline.always(widened(v128.load64_zero(from + 4 * first), type));
+}
+
+function widened(words: v128, type: i32): v128 {
+  if (type === FLOAT) return f64x2.promote_low_f32x4(words);
+  return f64x2.mul(f64x2.convert_low_i32x4_s(words), f64x2.splat(1.0 / 2147483648.0));
+}
+
+function toInts(from: usize, to: usize, count: usize, type: i32): void {
   const peak = f64x2.splat(2147483648.0);
   for (let i: usize = 0; i < count; i += 4) {
-    const four = v128.load(from + 4 * i);
-    const low = f64x2.mul(f64x2.promote_low_f32x4(four), peak);
-    const high = f64x2.mul(f64x2.promote_low_f32x4(upperHalf(four)), peak);
-    const ints = inline.always(rounded(low, high));
+    const low = inline.always(pairFrom(from, i, type));
+    const high = inline.always(pairFrom(from, i + 2, type));
+    const ints = inline.always(rounded(f64x2.mul(low, peak), f64x2.mul(high, peak)));
     inline.always(put(to + 4 * i, ints, count - i, 4));
   }
 }
 
+export function floatsToInts(from: usize, to: usize, count: usize): void {
+  inline.always(toInts(from, to, count, FLOAT));
+}
+
+export function doublesToInts(from: usize, to: usize, count: usize): void {
+  inline.always(toInts(from, to, count, DOUBLE));
+}
+
+export function doublesToFloats(from: usize, to: usize, count: usize): void {
+  for (let i: usize = 0; i < count; i += 4) {
+    const low = f32x4.demote_f64x2_zero(v128.load(from + 8 * i));
+    const high = f32x4.demote_f64x2_zero(v128.load(from + 8 * i, 16));
+    inline.always(put(to + 4 * i, v128.shuffle<i64>(low, high, 0, 2), count - i, 4));
+  }
+}
+
 /** Adds triangular dither unless `seed` is 0, and gives the seed to go on from. */
-function toShorts(from: usize, to: usize, count: usize, seed: i32, isFloat: bool): i32 {
-  const gain = f64x2.splat(isFloat ? 32768.0 : 1.0 / 65536.0);
+function toShorts(from: usize, to: usize, count: usize, seed: i32, type: i32): i32 {
+  const peak = f64x2.splat(32768.0);
   const unit = f64x2.splat(1.0 / 65536.0);
   for (let i: usize = 0; i < count; i += 4) {
     const left = count - i;
-    const four = v128.load(from + 4 * i);
-    const upper = upperHalf(four);
-    let low = f64x2.mul(isFloat ? f64x2.promote_low_f32x4(four) : f64x2.convert_low_i32x4_s(four), gain);
-    let high = f64x2.mul(isFloat ? f64x2.promote_low_f32x4(upper) : f64x2.convert_low_i32x4_s(upper), gain);
+    let low = inline.always(pairFrom(from, i, type));
+    let high = inline.always(pairFrom(from, i + 2, type));
+    low = f64x2.mul(low, peak);
+    high = f64x2.mul(high, peak);
     if (seed !== 0) {
       const a = inline.always(nextSeed(seed));
       const b = inline.always(nextSeed(a));
@@ -91,9 +133,47 @@ function toShorts(from: usize, to: usize, count: usize, seed: i32, isFloat: bool
 }
 
 export function intsToShorts(from: usize, to: usize, count: usize, seed: i32): i32 {
-  return inline.always(toShorts(from, to, count, seed, false));
+  return inline.always(toShorts(from, to, count, seed, INT));
 }
 
 export function floatsToShorts(from: usize, to: usize, count: usize, seed: i32): i32 {
-  return inline.always(toShorts(from, to, count, seed, true));
+  return inline.always(toShorts(from, to, count, seed, FLOAT));
+}
+
+export function doublesToShorts(from: usize, to: usize, count: usize, seed: i32): i32 {
+  return inline.always(toShorts(from, to, count, seed, DOUBLE));
+}
+
+/** Mixes channels into doubles, two frames at a time. `gains` are doubles: a row of `inputs` for each of `outputs`. */
+export function remix(
+  from: usize,
+  to: usize,
+  gains: usize,
+  frames: usize,
+  type: i32,
+  inputs: usize,
+  outputs: usize,
+  isFromPlanar: bool,
+  isToPlanar: bool,
+): void {
+  const inStep = isFromPlanar ? 1 : inputs;
+  const outStep = isToPlanar ? 8 : 8 * outputs;
+  memory.fill(to, 0, 8 * frames * outputs);
+  for (let row: usize = 0; row < outputs; row++) {
+    const target = to + 8 * (isToPlanar ? row * frames : row);
+    for (let column: usize = 0; column < inputs; column++) {
+      const gain = load<f64>(gains + 8 * (row * inputs + column));
+      if (gain === 0) continue;
+      const first = isFromPlanar ? column * frames : column;
+      for (let i: usize = 0; i < frames; i += 2) {
+        // An odd last frame fills both lanes.
+        const next = i + 1 < frames ? i + 1 : i;
+        const pair = inline.always(pairAt(from, first + i * inStep, first + next * inStep, type));
+        const before = v128.load_lane<f64>(target + next * outStep, v128.load64_zero(target + i * outStep), 1);
+        const sum = f64x2.add(before, f64x2.mul(f64x2.splat(gain), pair));
+        v128.store_lane<f64>(target + i * outStep, sum, 0);
+        v128.store_lane<f64>(target + next * outStep, sum, 1);
+      }
+    }
+  }
 }

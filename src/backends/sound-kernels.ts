@@ -1,4 +1,5 @@
 import { Backend, type BufferPool } from '../core/index.ts';
+import type { AudioInfo } from '../media/index.ts';
 
 /** The sample formats that sound is added in. */
 export type SumFormat = 'S16LE' | 'F32LE' | 'F64LE';
@@ -15,8 +16,8 @@ export interface SoundKernels {
   pool: BufferPool;
   /** Adds `sound`, times `volume`, to a `sum` of the same length. Integers saturate. */
   add(format: SumFormat, sum: Uint8Array, sound: Uint8Array, volume: number): void;
-  /** The loop from one of {@link CONVERTED_FORMATS} to another. */
-  converter(from: string, to: string): SampleConverter;
+  /** The loop from one of {@link CONVERTED_FORMATS} to another, or to any of them through a mix matrix. */
+  converter(input: AudioInfo, output: AudioInfo, matrix?: readonly (readonly number[])[]): SampleConverter;
 }
 
 /** The back end that adds sounds together, and converts their samples. */

@@ -37,17 +37,16 @@ interface Conversion {
 }
 
 /** With fewer samples than this, the call of a kernel costs more than it saves. */
-const KERNEL_SAMPLES = 256;
+const KERNEL_SAMPLES = 512;
 
 /** Data does not wait for a kernel, nor need one: a page's policy may forbid WebAssembly. */
 function seekKernel(conversion: Conversion): void {
   const { input, output, matrix, dither } = conversion;
   const [from, to] = [input.format.name, output.format.name];
-  if (matrix || dither?.isPlain === false || !CONVERTED_FORMATS.includes(from) || !CONVERTED_FORMATS.includes(to))
-    return;
+  if (dither?.isPlain === false || !CONVERTED_FORMATS.includes(from) || !CONVERTED_FORMATS.includes(to)) return;
   soundKernels
     .load()
-    .then((kernels) => (conversion.kernel = kernels.converter(from, to)))
+    .then((kernels) => (conversion.kernel = kernels.converter(input, output, matrix)))
     .catch(() => {});
 }
 
