@@ -5,7 +5,8 @@ import { once } from 'node:events';
 import { rmSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { Queue, Worker } from 'bullmq';
-import { JobQueue, JobWorker } from '../../dist/jobs.js';
+import { JobQueue } from '../../dist/jobs.js';
+import { ours } from '../commands.mjs';
 
 const [mode, workerCount = '1'] = process.argv.slice(2);
 const probe = createServer().listen(0, '127.0.0.1');
@@ -23,11 +24,19 @@ async function timed(work) {
   return (performance.now() - began) / 1000;
 }
 
+/** A worker and its child are held to one core. Otherwise a lone one would draw on one core while it encodes on another. */
+async function startWorker(core) {
+  const command = ['-c', core, ...ours('').slice(0, 2), 'worker', '--root', '.'];
+  const worker = spawn('taskset', command, { env: { ...process.env, MILLRACE_REDIS: redis } });
+  process.on('exit', () => worker.kill());
+  await once(worker.stdout, 'data');
+  worker.stdout.resume();
+  return worker;
+}
+
 /** The seconds that some jobs take, after as many as warm the workers. */
 async function batch(launch, count, warming) {
-  const workers = await Promise.all(
-    Array.from({ length: Number(workerCount) }, () => JobWorker.start({ redis, root: '.' })),
-  );
+  const workers = await Promise.all(Array.from({ length: Number(workerCount) }, (_, core) => startWorker(core)));
   const queue = await JobQueue.open({ redis });
   const run = async (length) => {
     const inputs = Array.from({ length }, (_, i) => `ours-job-${i}`);
@@ -38,7 +47,7 @@ async function batch(launch, count, warming) {
   };
   await run(warming);
   const seconds = await timed(() => run(count));
-  await Promise.all([queue, ...workers].map((one) => one.close()));
+  await Promise.all([queue.close(), ...workers.map((worker) => worker.kill() && once(worker, 'close'))]);
   rmSync('ours-jobs', { recursive: true });
   return seconds;
 }
