@@ -30,7 +30,8 @@ test.each([
   ],
   ['h264', `${VIDEO} ! x264enc ! h264parse`, 'video/x-h264,stream-format=avc ! avdec_h264'],
   ['h265', `${VIDEO} ! x265enc speed-preset=ultrafast ! h265parse`, 'video/x-h265,stream-format=hvc1 ! avdec_h265'],
-  ['vp8', `${VIDEO} ! vp8enc deadline=1`, 'vp8dec'],
+  // Unless cpu-used is negative, libvpx picks its speed by how long pictures take, and two runs differ.
+  ['vp8', `${VIDEO} ! vp8enc deadline=1 cpu-used=-4`, 'vp8dec'],
   ['vp9', `${VIDEO} ! vp9enc deadline=1`, 'vp9dec'],
   ['jpeg', `${VIDEO} ! jpegenc`, 'jpegdec'],
   ['h263p', `${VIDEO} ! avenc_h263p`, 'avdec_h263'],
