@@ -23,7 +23,7 @@ const NEEDS_FILE = /^(fits|rv[12]0|tta)$/;
 const OWN_ENCODERS = {
   h264: 'x264enc',
   hevc: 'x265enc speed-preset=ultrafast',
-  vp8: 'vp8enc deadline=1',
+  vp8: 'vp8enc deadline=1 cpu-used=-4',
   vp9: 'vp9enc deadline=1',
   theora: 'theoraenc',
   webp: 'webpenc',

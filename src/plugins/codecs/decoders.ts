@@ -56,7 +56,7 @@ const VPX = {
 
 /** The decoders that GStreamer has under names of their own. */
 export const decoders = [
-  video({ name: 'vp8dec', codecs: ['vp8'], after: 'vp8enc deadline=1', ...VPX }),
+  video({ name: 'vp8dec', codecs: ['vp8'], after: 'vp8enc deadline=1 cpu-used=-4', ...VPX }),
   video({ name: 'vp9dec', codecs: ['vp9'], after: 'vp9enc deadline=1', ...VPX }),
   video({
     name: 'av1dec',

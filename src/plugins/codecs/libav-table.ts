@@ -246,7 +246,7 @@ export const DECODERS: readonly (readonly [...Named, source?: string])[] = [
   ["video","vp6a","vp6a","On2 VP6 (Flash version, with alpha channel)"],
   ["video","vp6f","vp6f","On2 VP6 (Flash version)"],
   ["video","vp7","vp7","On2 VP7"],
-  ["video","vp8","vp8","On2 VP8","videotestsrc num-buffers=10 ! vp8enc deadline=1"],
+  ["video","vp8","vp8","On2 VP8","videotestsrc num-buffers=10 ! vp8enc deadline=1 cpu-used=-4"],
   ["video","vp9","vp9","Google VP9","videotestsrc num-buffers=10 ! vp9enc deadline=1"],
   ["video","vqavideo","ws_vqa","Westwood Studios VQA (Vector Quantized Animation) video"],
   ["video","vqc","vqc","ViewQuest VQC"],

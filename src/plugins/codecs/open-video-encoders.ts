@@ -127,7 +127,7 @@ function vpxOptions(props: PropValues<typeof VPX_PROPS>, input: Structure): Opti
 export class Vp8Enc extends PlanarEncoder.define({
   ...encoding('video', 'vp8', VPX_OTHERS),
   name: 'vp8enc',
-  example: 'videotestsrc num-buffers=30 ! vp8enc deadline=1 ! webmmux ! fakesink',
+  example: 'videotestsrc num-buffers=30 ! vp8enc deadline=1 cpu-used=-4 ! webmmux ! fakesink',
   sinkCaps: rawVideoCaps(['I420']),
   props: VPX_PROPS,
 }) {

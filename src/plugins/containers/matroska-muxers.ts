@@ -79,7 +79,7 @@ export class WebmMux extends EbmlMuxer.define({
   name: 'webmmux',
   rank: Rank.primary,
   summary: 'Writes WebM files, which browsers play',
-  example: 'videotestsrc num-buffers=30 ! vp8enc deadline=1 ! webmmux ! fakesink',
+  example: 'videotestsrc num-buffers=30 ! vp8enc deadline=1 cpu-used=-4 ! webmmux ! fakesink',
   srcCaps: 'video/webm; audio/webm',
   pads: {
     'video_%u': inputPad(capsOfCodecs('video', 'vp8 vp9 av1')),

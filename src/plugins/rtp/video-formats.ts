@@ -28,7 +28,7 @@ const video = (title: string, encoding: string, encoder: string): { title: strin
 
 const h264 = video('H.264', 'H264', 'x264enc');
 const h265 = video('H.265', 'H265', 'x265enc speed-preset=ultrafast');
-const vp8 = video('VP8', '{VP8,VP8-DRAFT-IETF-01}', 'vp8enc deadline=1');
+const vp8 = video('VP8', '{VP8,VP8-DRAFT-IETF-01}', 'vp8enc deadline=1 cpu-used=-4');
 const vp9 = video('VP9', '{VP9,VP9-DRAFT-IETF-01}', 'vp9enc deadline=1');
 const jpeg = video('JPEG', 'JPEG', 'jpegenc');
 const h263 = video('H.263+', '{H263-1998,H263-2000}', 'avenc_h263p');
