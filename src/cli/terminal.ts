@@ -1,32 +1,21 @@
-import { fstatSync, writeSync } from 'node:fs';
+import { fstatSync } from 'node:fs';
 import { formatTime, MillraceError, type Progress } from '../core/index.ts';
+import { writeAll } from '../host/node/write-all.ts';
 
 const CLEAR_LINE = '\r\x1b[K';
 
 let hasStatus = false;
 
-/** Writes at once, so that lines keep their order with what a pipeline writes, and none is lost at the exit. */
-function write(fd: number, text: string): void {
-  const bytes = Buffer.from(text);
-  for (let done = 0; done < bytes.length; ) {
-    try {
-      done += writeSync(fd, bytes, done);
-    } catch (error) {
-      if ((error as NodeJS.ErrnoException).code !== 'EAGAIN') return;
-    }
-  }
-}
-
 /** Removes the progress line. */
 export function clearStatus(): void {
-  if (hasStatus) write(2, CLEAR_LINE);
+  if (hasStatus) writeAll(2, CLEAR_LINE);
   hasStatus = false;
 }
 
 /** Prints a line, on standard output unless `fd` says otherwise. Control characters from a file are shown, not obeyed. */
 export function print(line: string, fd = 1): void {
   clearStatus();
-  write(
+  writeAll(
     fd,
     `${line.replace(/[^\P{Cc}\n\t]/gu, (character) => `\\x${character.charCodeAt(0).toString(16).padStart(2, '0')}`)}\n`,
   );
@@ -37,7 +26,7 @@ export const showsProgress = (): boolean => fstatSync(2).isCharacterDevice() && 
 
 /** Shows a line that the next one is written over. It is cut to the width of the terminal. */
 export function showStatus(line: string): void {
-  write(2, `${CLEAR_LINE}${line.replace(/\p{Cc}/gu, ' ').slice(0, (process.stderr.columns || 200) - 1)}`);
+  writeAll(2, `${CLEAR_LINE}${line.replace(/\p{Cc}/gu, ' ').slice(0, (process.stderr.columns || 200) - 1)}`);
   hasStatus = true;
 }
 

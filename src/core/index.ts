@@ -132,3 +132,4 @@ export {
 } from './tracing/log.ts';
 export { Tracer, type TracerClass } from './tracing/tracer.ts';
 export { BUILT_IN, VERSION } from './version.ts';
+export { wildcardPattern } from './wildcards.ts';

@@ -1,7 +1,8 @@
 import type { TaskOptions } from '../host/node/isolation/protocol.ts';
+import { runTask } from '../host/node/isolation/tasks.ts';
 import { convert } from '../recipes/convert.ts';
 import { fillPlaces, type JobData } from './data.ts';
-import { encodePiece, encodeSound, joinParts, launchWith, runTask } from './split/parts.ts';
+import { encodePiece, encodeSound, joinParts, launchWith } from './split/parts.ts';
 
 /** What a worker's child does: it writes the result of one job to `draft`. */
 export const JOB_TASKS = {

@@ -1,6 +1,7 @@
 import { redact } from '../errors.ts';
 import { host } from '../runtime/host.ts';
 import { formatTime, MILLISECOND } from '../time/time.ts';
+import { wildcardPattern } from '../wildcards.ts';
 
 const LEVELS = { none: 0, error: 1, warning: 2, fixme: 3, info: 4, debug: 5, log: 6, trace: 7, memdump: 9 };
 
@@ -101,13 +102,7 @@ export function setDebugLevels(list: string): void {
     const [text, names = '*'] = entry.trim().split(':').reverse();
     const word = text.toLowerCase().replace(/^warn$/, 'warning');
     const level = /^\d+$/.test(text) ? Number(text) : Object.entries(LEVELS).find(([name]) => name === word)?.[1];
-    const pattern = new RegExp(
-      `^${names
-        .replace(/[^\w*?]/g, '\\$&')
-        .replaceAll('?', '.')
-        .replace(/\*+/g, '.*')}$`,
-    );
-    return level === undefined ? [] : [{ pattern, level }];
+    return level === undefined ? [] : [{ pattern: wildcardPattern(names), level }];
   });
   for (const category of categories.values()) category.threshold = thresholdOf(category.name);
 }

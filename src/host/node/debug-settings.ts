@@ -1,5 +1,5 @@
 // What GStreamer's variables ask of the log and the tracers.
-import { constants, openSync, writeSync } from 'node:fs';
+import { constants, openSync } from 'node:fs';
 import {
   debugging,
   didYouMean,
@@ -13,6 +13,7 @@ import {
   setDebugLevels,
   type Tracer,
 } from '../../core/index.ts';
+import { writeAll } from './write-all.ts';
 
 const { env } = process;
 const COLOURS: Partial<Record<LogLevel, number>> = { error: 31, warning: 33, fixme: 35, info: 32, debug: 36 };
@@ -34,18 +35,6 @@ function openLogFile(pattern: string, isMain: boolean): number {
   }
 }
 
-/** Writes at once, so that the last lines before a crash are there. */
-function writeLine(fd: number, line: string): void {
-  const bytes = Buffer.from(`${line}\n`);
-  for (let done = 0; done < bytes.length; ) {
-    try {
-      done += writeSync(fd, bytes, done);
-    } catch (error) {
-      if ((error as NodeJS.ErrnoException).code !== 'EAGAIN') return;
-    }
-  }
-}
-
 /** Obeys `GST_DEBUG`, the variables that say where and how it is written, and `G_DEBUG=fatal-warnings`. */
 export function setUpLog(isMain: boolean): void {
   let fd = 2;
@@ -56,7 +45,7 @@ export function setUpLog(isMain: boolean): void {
     const line = formatLogRecord(record, `${process.pid} 0x${Number(!isMain)}`);
     isColoured ??= hasColour();
     const colour = isColoured ? COLOURS[record.level] : undefined;
-    writeLine(fd, colour ? `\x1b[${colour}m${line}\x1b[0m` : line);
+    writeAll(fd, colour ? `\x1b[${colour}m${line}\x1b[0m\n` : `${line}\n`);
   });
   setDebugLevels(env.GST_DEBUG ?? '');
   if (env.GST_DEBUG_FILE && env.GST_DEBUG_FILE !== '-') fd = openLogFile(env.GST_DEBUG_FILE, isMain);

@@ -3,6 +3,7 @@ import { discover } from '../../recipes/discover.ts';
 import { sourceFor, withPipeline } from '../../recipes/input.ts';
 import { type ConversionSettings, planConversion, targetOf } from '../../recipes/plan.ts';
 import type { DataOf } from '../data.ts';
+import { timeInFilm } from './piece-file.ts';
 
 /** The most pieces that one film is cut into. */
 const MOST_PIECES = 5000;
@@ -32,7 +33,7 @@ async function keyFramesBefore(input: string, padName: string, times: readonly n
     if (type === 'flush-stop') first = undefined;
   });
   pad.probe('buffer', ({ pts }) => {
-    first ??= pts === undefined ? undefined : pts - pad.segment.start + pad.segment.time;
+    first ??= pts === undefined ? undefined : timeInFilm(pad, pts);
   });
   return withPipeline(pipeline, undefined, async () => {
     await pipeline.pause();

@@ -10,22 +10,18 @@ import {
   SECOND,
 } from '../../core/index.ts';
 import type { TaskOptions } from '../../host/node/isolation/protocol.ts';
+import { runTask } from '../../host/node/isolation/tasks.ts';
 import { buildPipeline } from '../../launch/index.ts';
 import { parseDescription } from '../../launch/parse.ts';
 import { trim } from '../../recipes/conversion.ts';
 import { plan } from '../../recipes/convert.ts';
 import { DEFAULT_QUALITY, targetOf } from '../../recipes/plan.ts';
 import type { DataOf } from '../data.ts';
-import { PieceSource, partPath, recordPiece } from './piece-file.ts';
+import { PieceSource, partPath, recordPiece, timeInFilm } from './piece-file.ts';
 
 /** Makes a pipeline of text with values between its parts. */
 export const launchWith = (parts: readonly string[], values: readonly unknown[]): Pipeline =>
   buildPipeline(parseDescription(parts, values), registry);
-
-export function runTask(pipeline: Pipeline, options: TaskOptions): Promise<void> {
-  pipeline.bus.on('warning', ({ error }) => options.onWarning?.(error));
-  return pipeline.run(options);
-}
 
 /**
  * The part of the film to decode for a piece, and the times between which its pictures are kept. Neighbours judge a picture
@@ -76,7 +72,7 @@ export async function encodePiece(data: DataOf<'piece'>, draft: string, options:
     'sink',
   );
   pad.probe('buffer', ({ pts = 0 }) => {
-    const time = pts - pad.segment.start + pad.segment.time;
+    const time = timeInFilm(pad, pts);
     return time >= keep[0] && time < keep[1] ? undefined : 'drop';
   });
   trim(pipeline.child('in'), ...read);

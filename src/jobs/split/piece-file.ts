@@ -25,6 +25,9 @@ type PieceRecord = { event: DownstreamEvent } | { data: Uint8Array; fields: Buff
 export const partPath = (output: string, film: string, part: number | 'sound'): string =>
   join(draftFolder(output, film), `${part}.part`);
 
+/** The stream time of a timestamp at a pad. Unlike `toStreamTime`, it also answers outside the segment, where decoding times can lie. */
+export const timeInFilm = ({ segment }: Pad, time: number): number => time - segment.start + segment.time;
+
 /** Writes what passes a pad to a file, with times counted from `origin` in the film. Gives a function that closes the file. */
 export function recordPiece(pad: Pad, path: string, origin: number): () => void {
   const fd = openSync(path, 'wx');
@@ -39,7 +42,7 @@ export function recordPiece(pad: Pad, path: string, origin: number): () => void 
     }
   };
   const moved = (time: number | undefined): number | undefined =>
-    time === undefined ? time : time - pad.segment.start + pad.segment.time - origin;
+    time === undefined ? time : timeInFilm(pad, time) - origin;
   pad.probe('event', (event) => void (['caps', 'tag', 'toc'].includes(event.type) && write({ event })));
   pad.probe('buffer', ({ data, pts, dts, duration, flags }) =>
     write({ data, fields: { pts: moved(pts), dts: moved(dts), duration, flags } }),

@@ -9,7 +9,7 @@ import {
   required,
   type StreamInfo,
 } from '../../../base/index.ts';
-import { Bin, type Element, MillraceError, prop, signal } from '../../../core/index.ts';
+import { Bin, type Element, MillraceError, prop, signal, wildcardPattern } from '../../../core/index.ts';
 import { MemorySource } from '../memory-source.ts';
 import { Part } from './part.ts';
 
@@ -105,12 +105,7 @@ class PartsDemuxer extends Demuxer.define({ name: 'partsdemuxer', pads: PADS }) 
 function matching(element: Element, pattern: string): string[] {
   const folder = dirname(pattern);
   element.checkAccess({ kind: 'file', path: folder, mode: 'read' });
-  const matcher = new RegExp(
-    `^${basename(pattern)
-      .replace(/[^\w*?]/g, '\\$&')
-      .replace(/\*+/g, '.*')
-      .replaceAll('?', '.')}$`,
-  );
+  const matcher = wildcardPattern(basename(pattern));
   try {
     return readdirSync(folder)
       .filter((name) => matcher.test(name))
