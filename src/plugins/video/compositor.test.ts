@@ -143,6 +143,8 @@ describe('time', () => {
       seen.push(data[0]);
       if (buffer.pts !== SECOND) continue;
       const pad = pipeline.child('c').pad('sink_1');
+      // The guest goes on, and a push with no link would end the run.
+      pad.peer.probe('buffer', () => 'drop');
       pipeline.child('c').releasePad(pad);
     }
     expect([pipeline.error, seen.length, seen[10], seen.at(-1)]).toEqual([undefined, 40, 235, 16]);
