@@ -1,3 +1,6 @@
+import { randomInt } from 'node:crypto';
+import { createSocket, type Socket } from 'node:dgram';
+import { once } from 'node:events';
 import { joinBytes } from '../media/bytes.ts';
 import { RtpHeader } from '../media/rtp/packet.ts';
 
@@ -11,4 +14,18 @@ export function soundPacket(n: number, fields: Partial<RtpHeader> = {}): Uint8Ar
   const counters = { sequence: (n - 2) & 0xffff, timestamp: (160 * (n - 2)) >>> 0 };
   Object.assign(new RtpHeader(), { payloadType: 8, ssrc: 1, ...counters }, fields).write(packet);
   return packet;
+}
+
+/** A UDP socket on loopback, below the ports that a system hands out, so that its port stays free once it is closed. */
+export async function lowPortSocket(): Promise<Socket> {
+  for (;;) {
+    const socket = createSocket('udp4').bind(randomInt(10_000, 30_000), '127.0.0.1');
+    try {
+      await once(socket, 'listening');
+      return socket;
+    } catch (error) {
+      socket.close();
+      if ((error as NodeJS.ErrnoException).code !== 'EADDRINUSE') throw error;
+    }
+  }
 }

@@ -1,5 +1,7 @@
 import { randomBytes } from 'node:crypto';
-import { createServer } from 'node:net';
+import { once } from 'node:events';
+import { connect, createServer } from 'node:net';
+import { onTestFinished } from 'vitest';
 import { collect } from '../../../test/scratch.ts';
 import { launch } from '../../host/node/index.ts';
 import { listening } from '../../testing/web.fixture.ts';
@@ -15,12 +17,12 @@ export async function bytesOf(subject) {
   return Buffer.concat(samples.map(({ data }) => data));
 }
 
-/** A port that was ours a moment ago, and on which nothing listens now. */
+/** A port on which nothing listens. It is the near end of a connection, so that no other test is given it meanwhile. */
 export async function closedPort() {
-  const server = createServer();
-  const port = await listening(server);
-  await new Promise((resolve) => server.close(resolve));
-  return port;
+  const holder = connect({ host: '127.0.0.1', localAddress: '127.0.0.1', port: await listening(createServer()) });
+  onTestFinished(() => void holder.destroy());
+  await once(holder, 'connect');
+  return holder.on('error', () => {}).localPort;
 }
 
 /** The stages of the progress messages among some messages. */

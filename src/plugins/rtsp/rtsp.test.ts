@@ -2,7 +2,7 @@ import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
 import { expect, test } from 'vitest';
 import { launch } from '../../host/node/index.ts';
-import { soundPacket } from '../../testing/rtp.fixture.ts';
+import { lowPortSocket, soundPacket } from '../../testing/rtp.fixture.ts';
 import { Camera } from './camera.fixture.ts';
 
 /** A pipeline whose first stream ends in a sink, with the times that reach that and the messages. */
@@ -157,8 +157,7 @@ test('select-stream leaves a stream out', async () => {
 });
 
 test('sdpdemux listens where a description says, in each run, and fails after its timeout', async () => {
-  const socket = createSocket('udp4').bind(0, '127.0.0.1');
-  await once(socket, 'listening');
+  const socket = await lowPortSocket();
   const { port } = socket.address();
   await once(socket.close(), 'close');
   const text = `v=0\nc=IN IP4 127.0.0.1\nm=audio ${port} RTP/AVP 8\na=rtcp:${port}\n`;

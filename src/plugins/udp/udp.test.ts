@@ -1,4 +1,3 @@
-import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
 import { networkInterfaces } from 'node:os';
 import { expect, test } from 'vitest';
@@ -12,17 +11,12 @@ import {
   SystemClock,
 } from '../../host/node/index.ts';
 import { Harness } from '../../testing/index.ts';
+import { lowPortSocket } from '../../testing/rtp.fixture.ts';
 
 const [loopback, addresses] = Object.entries(networkInterfaces()).find(([, own]) => own[0].internal);
 const portOf = ({ element }) => element.get('port');
 const listen = (props = '') => Harness.create(`udpsrc address=127.0.0.1 port=0 ${props}`);
 const warningsOf = ({ messages }) => messages.flatMap(({ type, error }) => (type === 'warning' ? error.message : []));
-
-async function openPort() {
-  const socket = createSocket('udp4').bind(0, '127.0.0.1');
-  await once(socket, 'listening');
-  return socket;
-}
 
 test.each(addresses.map(({ address }) => address))(
   'a datagram crosses %s, stamped with its arrival',
@@ -75,7 +69,7 @@ test('silence is reported once after five seconds, and at each timeout', async (
 });
 
 test('a port in use is named, and each run frees its own', async () => {
-  const socket = await openPort();
+  const socket = await lowPortSocket();
   const { port } = socket.address();
   const pipeline = launch(`udpsrc uri=udp://127.0.0.1:${port} reuse=false num-buffers=0 ! fakesink`);
   await expect(pipeline.run()).rejects.toMatchObject({
@@ -103,7 +97,7 @@ test("a client clock tells its provider's time", async () => {
 });
 
 test('a client clock that gets no answer names the host', async () => {
-  const socket = await openPort();
+  const socket = await lowPortSocket();
   await expect(NetClientClock.connect({ port: socket.address().port, timeout: MILLISECOND })).rejects.toThrow(
     /no time provider answers at 127/,
   );

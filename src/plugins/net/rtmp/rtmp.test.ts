@@ -13,7 +13,7 @@ import { parseLocation } from './location.ts';
 const HANDSHAKE = 1 + 2 * 1536;
 const FLV = `${PICTURES} ! x264enc pass=quant quantizer=4 ! m. ${SOUND} ! avenc_aac ! m. flvmux name=m streamable=true`;
 
-/** A server that keeps what is published as `open`, and plays it back. Gives its URL, and the commands that it gets. */
+/** A server that keeps what is published as `open`, and plays it back. Gives its URL, and the commands that it gets until a client leaves. */
 async function rtmpServer() {
   const [media, commands] = [[], []];
   const server = createServer((socket) => {
@@ -41,7 +41,8 @@ async function rtmpServer() {
       }
     });
   });
-  return { url: `rtmp://127.0.0.1:${await listening(server)}/live`, commands };
+  const session = new Promise((resolve) => server.on('connection', (socket) => socket.on('close', resolve)));
+  return { url: `rtmp://127.0.0.1:${await listening(server)}/live`, commands: session.then(() => commands.join(' ')) };
 }
 
 test('what rtmpsink publishes, rtmpsrc plays', async () => {
@@ -50,7 +51,7 @@ test('what rtmpsink publishes, rtmpsrc plays', async () => {
   const messages = messagesOf(pipeline);
   await pipeline.run();
   expect(stagesOf(messages)).toEqual(['start', 'continue', 'complete']);
-  expect(commands.join(' ')).toBe('connect releaseStream FCPublish createStream publish FCUnpublish deleteStream');
+  expect(await commands).toBe('connect releaseStream FCPublish createStream publish FCUnpublish deleteStream');
   const pictures = await collect(intoSink(`uridecodebin uri=${url}/open ! video/x-raw`));
   expect(pictures.map(numberOf)).toEqual([...Array(100).keys()]);
   expect(

@@ -66,15 +66,13 @@ test('a seek near a joint is in the file that is heard, and the next still follo
   pipeline.bus.on('stream-start', () => starts++);
   const asked = new Promise((resolve) => pipeline.once('about-to-finish', () => resolve(pipeline.set('uri', uri))));
   const ended = pipeline.bus.next('eos').then(() => true);
-  const runUntil = async (done) => {
-    while (!(await Promise.race([done, clock.advance(50 * MILLISECOND)])));
-  };
   await pipeline.play();
-  await runUntil(asked.then(() => true));
-  await clock.advance(Math.max(0, 850 * MILLISECOND - pipeline.runningTime));
+  // The clock stops short of the joint, however long the decoders take to catch up.
+  await clock.advance(850 * MILLISECOND);
+  await asked;
   await pipeline.seek(0.2 * SECOND);
   expect([await pipeline.position(), starts]).toEqual([0.2 * SECOND, 1]);
-  await runUntil(ended);
+  while (!(await Promise.race([ended, clock.advance(50 * MILLISECOND)])));
   expect(starts).toBe(2);
 });
 
