@@ -62,15 +62,27 @@ test('it takes the clock rate from the depayloader, and says what to type when n
   await known.push(soundPacket(0, { payloadType: 96 }));
   expect(await known.finish()).toHaveLength(1);
   await using unknown = await open('', 'application/x-rtp');
-  await expect(unknown.push(soundPacket(0, { payloadType: 96 }))).rejects.toMatchObject({
+  await expect(arrive(unknown, Array(20).keys(), { payloadType: 96 })).rejects.toMatchObject({
     hint: expect.stringContaining('clock-rate='),
   });
 });
 
-test('a packet of a type that the depayloader cannot take is dropped, and the stream goes on', async () => {
+test.each([
+  ['first', [26, 8, 8], [1, 2]],
+  ['first, and nothing describes it', [20, 8, 8], [1, 2]],
+  ['later', [8, 26, 8], [0, 2]],
+])('a packet of a type that the depayloader cannot take is dropped when it comes %s', async (_, types, kept) => {
   await using harness = await open('! rtppcmadepay');
-  await arrive(harness, [0]);
-  await arrive(harness, [1], { payloadType: 26 });
-  await arrive(harness, [2]);
-  expect((await harness.finish()).map(({ data }) => data[0])).toEqual([0, 2]);
+  for (const [n, payloadType] of types.entries()) await arrive(harness, [n], { payloadType });
+  expect((await harness.finish()).map(({ data }) => data[0])).toEqual(kept);
+  expect(harness.messages.flatMap(({ error }) => error?.message ?? [])).toEqual([
+    expect.stringMatching(/drops packets of the payload type 2[06]/),
+  ]);
+});
+
+test('a stream of a type that the depayloader cannot take is an error', async () => {
+  await using harness = await open('faststart-min-packets=1 ! rtppcmadepay');
+  await expect(arrive(harness, Array(20).keys(), { payloadType: 26 })).rejects.toMatchObject({
+    code: 'not-negotiated',
+  });
 });

@@ -21,6 +21,9 @@ import { arrivalOf, formatFor, Receiver, unknownPayload } from './receiver.ts';
 const RETRANSMISSION =
   'deadline delay delay-reorder max-retries min-delay min-retry-timeout next-seqnum retry-period retry-timeout stats-timeout';
 
+/** When this many packets have come and none fits, they are the stream and no strays. */
+const MOST_STRAYS = 16;
+
 /** Puts packets in order, drops duplicates, gives up on lost ones, and times them by the sender's clock. */
 export class RtpJitterBuffer extends Receiver.define({
   name: 'rtpjitterbuffer',
@@ -49,13 +52,16 @@ export class RtpJitterBuffer extends Receiver.define({
   readonly #srcPad = this.pad('src');
   readonly #header = new RtpHeader();
   readonly #formats = new Map<number, PacketFormat>();
+  /** How many packets have been dropped, by payload type. */
+  readonly #strays = new Map<number, number>();
+  #patience = MOST_STRAYS;
   #queue = this.#createQueue();
   #shown: PacketFormat | undefined = undefined;
   #drops = { 'too-late': 0, 'drop-on-latency': 0, nextMessage: 0 };
 
   constructor(name?: string) {
     super(name);
-    this.compute('stats', () => this.#queue.stats.with({ 'num-malformed': this.malformed }));
+    this.compute('stats', () => this.#queue.stats.with({ 'num-malformed': this.malformed + this.#strayCount }));
   }
 
   /** It gives nothing until time runs. */
@@ -63,8 +69,13 @@ export class RtpJitterBuffer extends Receiver.define({
     return true;
   }
 
+  get #strayCount(): number {
+    return [...this.#strays.values()].reduce((sum, count) => sum + count, 0);
+  }
+
   protected override onStart(): void {
-    this.#formats.clear();
+    this.#forgetFormats();
+    this.#strays.clear();
     this.#queue = this.#createQueue();
     this.#shown = undefined;
     this.malformed = this.#drops.nextMessage = 0;
@@ -83,7 +94,7 @@ export class RtpJitterBuffer extends Receiver.define({
     const header = this.#header;
     if (!header.read(buffer.data)) return this.dropMalformed(buffer);
     const format = this.#formats.get(header.payloadType) ?? this.#learn(header.payloadType);
-    if (!format) return this.dropMalformed(buffer);
+    if (!format) return this.#dropStray(buffer, header.payloadType);
     this.#queue.offset = this.props.tsOffset;
     return this.#queue.add(buffer, header, format, arrivalOf(buffer, pad));
   }
@@ -100,7 +111,7 @@ export class RtpJitterBuffer extends Receiver.define({
           return this.#srcPad.pushEvent(event);
         });
       case 'caps':
-        this.#formats.clear();
+        this.#forgetFormats();
         break;
       case 'tag':
         this.#srcPad.storeEvent(event);
@@ -127,18 +138,41 @@ export class RtpJitterBuffer extends Receiver.define({
     return pad === this.#sinkPad && this.#queue.isFull ? { pads: [this.#srcPad], reason: 'is full' } : 'work';
   }
 
-  /** Where the caps say too little, the depayloader knows the rest. Once a stream flows, a type that it cannot take gives nothing. */
-  #learn(payload: number): PacketFormat | undefined {
+  #forgetFormats(): void {
+    this.#formats.clear();
+    this.#patience = MOST_STRAYS;
+  }
+
+  /** Where the caps say too little, the depayloader knows the rest. */
+  #describe(payload: number): PacketFormat | undefined {
     const typed = this.#sinkPad.caps;
     const wanted = this.#srcPad.peerCaps().intersect(typed?.without('payload') ?? Caps.of(RTP));
     const fitting = wanted.intersect(Caps.of(RTP, { payload }));
-    const format =
+    return (
       formatFor(payload, this.emit('request-pt-map', payload) ?? typed) ??
-      (fitting.isEmpty ? undefined : formatFor(payload, fitting.fixate()));
-    if (this.#formats.size > 0 && !format?.caps.canIntersect(this.#srcPad.peerCaps())) return undefined;
+      (fitting.isEmpty ? undefined : formatFor(payload, fitting.fixate()))
+    );
+  }
+
+  /** Gives nothing for a type that downstream cannot take, unless no other ever comes: then that is the error of the run. */
+  #learn(payload: number): PacketFormat | undefined {
+    const format = this.#describe(payload);
+    const isStray = this.#formats.size > 0 || this.#patience-- > 0;
+    if (isStray && !format?.caps.canIntersect(this.#srcPad.peerCaps())) return undefined;
     if (!format) throw unknownPayload(this, payload);
     this.#formats.set(payload, format);
     return format;
+  }
+
+  #dropStray(buffer: MediaBuffer, payload: number): 'ok' {
+    const count = this.#strays.get(payload) ?? 0;
+    buffer.release();
+    this.#strays.set(payload, count + 1);
+    if (count === 0)
+      this.warn('not-negotiated', `${this} drops packets of the payload type ${payload}, which fits no stream here`, {
+        hint: this.#describe(payload) ? undefined : unknownPayload(this, payload).hint,
+      });
+    return 'ok';
   }
 
   #createQueue(): JitterQueue {

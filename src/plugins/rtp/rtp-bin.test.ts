@@ -53,8 +53,8 @@ test.each([
 
 test('it reports losses, and makes no pad for a stray or a malformed packet', async () => {
   await using run = await receiver();
-  for (const packet of [soundPacket(0, { ssrc: 9 }), Uint8Array.of(0), ...[0, 1, 3].map((n) => soundPacket(n))])
-    await run.give('rtp0', packet);
+  const strays = [soundPacket(0, { ssrc: 9 }), soundPacket(-1, { payloadType: 26 }), Uint8Array.of(0)];
+  for (const packet of [...strays, ...[0, 1, 3].map((n) => soundPacket(n))]) await run.give('rtp0', packet);
   await run.clock.advance(SECOND);
   expect(run.reports).toMatchObject([
     { type: 'report', blocks: [{ ssrc: 1, packetsLost: 1 }] },

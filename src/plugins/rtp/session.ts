@@ -22,7 +22,7 @@ import type { RtpBin } from './rtp-bin.ts';
 
 /** The most senders whose packets are kept, whatever `max-streams` says. */
 const MOST_STREAMS = 256;
-/** A sender is believed when its second packet is this near to its first (RFC 3550, A.1). */
+/** A sender is believed when its second packet is of the same type, and this near to its first (RFC 3550, A.1). */
 const PROBATION_REACH = 100;
 const LEAST_BETWEEN_KEY_REQUESTS = SECOND / 2;
 /** The key of the stream of a session that has one sender, whichever number it goes by. */
@@ -60,7 +60,7 @@ export class Session {
   /** `null` for a payload type that nothing describes. */
   readonly #formats = new Map<number, PacketFormat | null>();
   /** The first packet of a sender that has yet to send its second. */
-  readonly #candidates = new Map<number, { buffer: MediaBuffer; sequence: number }>();
+  readonly #candidates = new Map<number, { buffer: MediaBuffer; sequence: number; payloadType: number }>();
   #reporter: Reporter | undefined = undefined;
   #sendRate = 0;
   #hasReported = false;
@@ -247,12 +247,13 @@ export class Session {
 
   /** Takes a packet from a sender that has no stream. One stray packet must not make a pad, which a waiting link would take. */
   #welcome(buffer: MediaBuffer, pad: Pad): FlowResult {
-    const { ssrc, sequence } = this.#header;
+    const { ssrc, sequence, payloadType } = this.#header;
     const { singleSender, maxStreams } = this.#bin.props;
     const first = this.#candidates.get(ssrc);
     this.#candidates.delete(ssrc);
     const isBelieved =
-      singleSender || (first && Math.abs(sequenceDistance(first.sequence, sequence)) <= PROBATION_REACH);
+      singleSender ||
+      (first?.payloadType === payloadType && Math.abs(sequenceDistance(first.sequence, sequence)) <= PROBATION_REACH);
     if (isBelieved && this.streams.size < Math.min(maxStreams, MOST_STREAMS)) {
       this.#addStream(singleSender ? ONLY : ssrc);
       if (first) void this.receive(first.buffer, pad);
@@ -260,7 +261,7 @@ export class Session {
     }
     first?.buffer.release();
     if (this.#candidates.size >= MOST_STREAMS) this.#candidates.clear();
-    this.#candidates.set(ssrc, { buffer, sequence });
+    this.#candidates.set(ssrc, { buffer, sequence, payloadType });
     return 'ok';
   }
 
