@@ -67,9 +67,10 @@ export class StreamSynchronizer extends PairedPads.define({
 
   protected override waitAt(pad: Pad): Wait {
     const isWaiting = this.#streams.get(pad.direction === 'sink' ? pad : this.twinOf(pad))?.isWaiting;
-    return isWaiting
-      ? { pads: this.#laggards(), reason: 'waits for its other streams to reach the next file' }
-      : super.waitAt(pad);
+    if (!isWaiting) return super.waitAt(pad);
+    // A stream reaches the next file only if it is fed, and if what it gives is taken.
+    const pads = this.#laggards().flatMap((laggard) => [laggard, this.twinOf(laggard)]);
+    return { pads, reason: 'waits for its other streams to reach the next file' };
   }
 
   #pass(item: StreamItem, pad: Pad): FlowResult {
