@@ -103,6 +103,9 @@ test.each([
   const lines = logged('GST_TRACER:7');
   await traced(name, launch('fakesrc num-buffers=4 sizetype=fixed sizemax=7 ! queue ! fakesink'));
   expect(lines).toContainEqual(expect.stringMatching(record));
+  expect(await analyze(Readable.from([lines.join('\n')]))).not.toContainEqual(
+    expect.objectContaining({ title: 'Left out' }),
+  );
 });
 
 test('the leaks tracer names the element that kept a buffer, and no other', async () => {
@@ -126,6 +129,7 @@ test('a trace is JSON, and is read the same in any layout and in pieces of any s
     ['<a>{.src', 6, 12288],
     ['queue0.src', 6, 12288],
   ]);
+  expect(sections.map(({ title }) => title)).not.toContain('Left out');
   expect(reportToHtml('t', sections)).not.toContain('<a>');
   expect((await analyze(Readable.from([readFileSync(file).subarray(0, -200)])))[0].title).toBe('Cut short');
   await expect(analyze(Readable.from([JSON.stringify({ ...head, version: 2, traceEvents })]))).rejects.toThrow(
@@ -146,4 +150,25 @@ test("a user's analyser gets each event of a version 1 trace", async () => {
   const trace = `{"format":"millrace-trace","version":1,"traceEvents":[
     {"ph":"i","cat":"buffer","name":"buffer","ts":1.5,"args":{"element":"a","pad":"src","size":9}}]}`;
   expect(rowsOf(await analyze(Readable.from([trace]), [new Sizes()]), 'Sizes')).toEqual([[1500, 'a', 9]]);
+});
+
+const traceOf = (...events) => JSON.stringify({ format: 'millrace-trace', version: 1, traceEvents: events });
+const logOf = (...records) => records.map((record) => `0:00:01.5 1 0x1 TRACE GST_TRACER :0:: ${record}`).join('\n');
+const CALL = { ph: 'X', cat: 'call', name: 'a', ts: 1, args: { self: 5 } };
+
+test.each([
+  ['a trace', traceOf(CALL, { ...CALL, ts: 'soon' }, { ...CALL, cat: 'novel' }, { ...CALL, args: {} })],
+  [
+    'a log',
+    logOf(
+      'buffer.class, x=(int)1;',
+      'buffer, buffer-size=(uint)7;',
+      'buffer, buffer-si',
+      'latency, ts=(guint64)1;',
+      '???',
+    ),
+  ],
+])('analyze says how many events of %s it cannot read', async (_, text) => {
+  const [first] = await analyze(Readable.from([text]));
+  expect(first).toEqual({ title: 'Left out', text: expect.stringMatching(/^3 of its events/) });
 });

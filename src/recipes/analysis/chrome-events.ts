@@ -5,38 +5,47 @@ import type { TraceEvent } from './analyser.ts';
 /** The most text that one event, or the head of the file, may take. */
 const LONGEST = 1 << 22;
 
-const numberOf = (value: unknown): number | undefined => (typeof value === 'number' ? value : undefined);
+const numberOf = (value: unknown): number | undefined => (Number.isFinite(value) ? Number(value) : undefined);
 const textOf = (value: unknown): string | undefined => (typeof value === 'string' ? value : undefined);
 
-function eventsOf({ ph, cat, name: given, ts, args }: TraceRecord): TraceEvent[] {
-  const [time, name, facts] = [Number(ts) * MICROSECOND, String(given), args ?? {}];
-  const place = { element: String(facts.element), pad: textOf(facts.pad), peer: textOf(facts.peer) };
-  const [latency, jitter] = [numberOf(facts.latency), numberOf(facts.jitter)];
+/** Gives nothing for a record of an unknown kind, or one that lacks what its kind must have. */
+function eventsOf({ ph, cat, name, ts, args }: TraceRecord): TraceEvent[] | undefined {
+  if (!Number.isFinite(ts) || typeof name !== 'string') return undefined;
+  const [time, facts] = [ts * MICROSECOND, args ?? {}];
+  const element = textOf(facts.element);
+  const place = element === undefined ? undefined : { element, pad: textOf(facts.pad), peer: textOf(facts.peer) };
+  const [size, latency, jitter] = [facts.size, facts.latency, facts.jitter].map(numberOf);
+  if (cat === 'level' || (cat === 'work' && ph === 'b')) return [];
   switch (cat) {
     case 'call':
-      return [{ type: 'call', time, element: name, duration: numberOf(facts.self) ?? 0 }];
-    case 'work':
-      return ph === 'e' ? [{ type: 'work', time, element: name, duration: numberOf(facts.duration) ?? 0 }] : [];
+    case 'work': {
+      const duration = numberOf(cat === 'call' ? facts.self : facts.duration);
+      return duration === undefined ? undefined : [{ type: cat, time, element: name, duration }];
+    }
     case 'buffer': {
+      if (!place || size === undefined) return undefined;
       const times = { pts: numberOf(facts.pts), dts: numberOf(facts.dts), duration: numberOf(facts.duration) };
-      const buffer: TraceEvent = { type: 'buffer', time, ...place, size: numberOf(facts.size) ?? 0, ...times };
+      const buffer: TraceEvent = { type: 'buffer', time, ...place, size, ...times };
       return latency === undefined ? [buffer] : [buffer, { type: 'latency', time, element: place.element, latency }];
     }
     case 'event':
     case 'query':
     case 'message': {
+      if (!place) return undefined;
       const item: TraceEvent = { type: cat, time, name, ...place };
       return jitter === undefined
         ? [item]
         : [item, { type: 'qos', time, element: place.element, jitter, proportion: Number(facts.proportion) }];
     }
     default:
-      return [];
+      return undefined;
   }
 }
 
 /** Takes the events out of a trace file as its text arrives, however it is laid out. */
 export class ChromeEvents {
+  /** How many events it could make nothing of. */
+  unread = 0;
   #depth = 0;
   #isInString = false;
   #isEscaped = false;
@@ -91,7 +100,9 @@ export class ChromeEvents {
   #parse(text: string): TraceEvent[] {
     this.#event = '';
     try {
-      return eventsOf(JSON.parse(text)).filter(({ time }) => Number.isFinite(time));
+      const events = eventsOf(JSON.parse(text));
+      if (!events) this.unread++;
+      return events ?? [];
     } catch {
       return this.#refuse('an event is not JSON');
     }

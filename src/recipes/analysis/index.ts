@@ -1,5 +1,4 @@
 import { encodingOf, MillraceError } from '../../core/index.ts';
-
 import type { Analyser, Section } from './analyser.ts';
 import { Plots, SequenceChart, Statistics } from './analysers.ts';
 import { ChromeEvents } from './chrome-events.ts';
@@ -29,13 +28,18 @@ export async function analyze(
     read(typeof chunk === 'string' ? chunk : (decoder?.decode(chunk, { stream: true }) ?? ''));
   }
   read('\n');
+  const unread = reader?.unread ?? 0;
   if (count === 0) {
-    throw new MillraceError('wrong-type', 'it holds no trace events and no tracer records', {
+    const problem =
+      unread > 0 ? `none of its events can be read, of ${unread}` : 'it holds no trace events and no tracer records';
+    throw new MillraceError('wrong-type', problem, {
       hint: "make one with launch --trace FILE, or with GST_TRACERS='stats;latency' GST_DEBUG=GST_TRACER:7 GST_DEBUG_FILE=FILE",
     });
   }
-  const cut: Section[] = reader?.isWhole
-    ? []
-    : [{ title: 'Cut short', text: 'The trace has no end. This report is of what it holds.' }];
-  return [...cut, ...all.flatMap((analyser) => analyser.report())];
+  const flaws: Section[] = [];
+  if (!reader?.isWhole)
+    flaws.push({ title: 'Cut short', text: 'The trace has no end. This report is of what it holds.' });
+  if (unread > 0)
+    flaws.push({ title: 'Left out', text: `${unread} of its events cannot be read. This report is of the others.` });
+  return [...flaws, ...all.flatMap((analyser) => analyser.report())];
 }
