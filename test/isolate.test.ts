@@ -31,7 +31,7 @@ test('a crash and a hang are ordinary errors, and the next task runs', async () 
   await using isolate = new Isolate();
   await expect(isolate.run('fakesrc ! crash ! fakesink')).rejects.toMatchObject({
     code: 'crashed',
-    message: /SIGSEGV/,
+    message: expect.stringContaining('SIGSEGV'),
   });
   await isolate.run('fakesrc num-buffers=1 ! fakesink');
   await expect(isolate.run('fakesrc ! spin ! fakesink', { timeLimit: SECOND / 2 })).rejects.toMatchObject({

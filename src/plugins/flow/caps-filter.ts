@@ -55,7 +55,8 @@ export class CapsFilter extends Observer.define({
   protected override onEvent(event: DownstreamEvent, pad: Pad): FlowResult {
     const { caps } = this.props;
     if (event.type === 'caps' && caps.canIntersect(event.caps)) this.#earlier = [];
-    const namesStream = event.type === 'segment' && !pad.caps && caps.isFixed;
+    // An element that knows its format, such as a decoder, lacks caps here only because it has had nothing to give.
+    const namesStream = event.type === 'segment' && !pad.caps && caps.isFixed && pad.peerCaps().isAny;
     return namesStream
       ? ifOk(pad.pushEvent({ type: 'caps', caps }), () => super.onEvent(event, pad))
       : super.onEvent(event, pad);

@@ -16,7 +16,11 @@ describe('queue', () => {
     const harness = await Harness.create(description, { caps: 'a/b' });
     await harness.clock.advance(0);
     const release = await harness.element.pad('src').block();
-    for (let n = 0; n < count; n++) await harness.push(Uint8Array.of(n), { pts: n * SECOND, duration: SECOND });
+    for (let n = 0; n < count; n++) {
+      await harness.push(Uint8Array.of(n), { pts: n * SECOND, duration: SECOND });
+      // The first buffer has then left the queue, and waits at the block.
+      await harness.clock.advance(0);
+    }
     return { harness, release };
   }
 
@@ -137,6 +141,31 @@ test.each([
   await using harness = await Harness.create(`capssetter ${settings}`, { caps: 'a/b,x=1' });
   await harness.push(Uint8Array.of(1));
   expect(String((await harness.pull()).caps)).toBe(caps);
+});
+
+test('capsfilter names bytes, and not a stream that ends before it has a format', async () => {
+  for (const [description, named] of [
+    ['capsfilter caps=video/x-raw,format=I420', true],
+    ['videoconvert ! capsfilter caps=video/x-raw,format=I420', false],
+  ]) {
+    await using harness = await Harness.create(description);
+    await harness.finish();
+    expect(harness.events.some(({ type }) => type === 'caps')).toBe(named);
+  }
+});
+
+test.each([
+  ['fakevideosink', GREY, 'audiotestsrc'],
+  ['fakeaudiosink', 'audio/x-raw,format=U8,layout=interleaved,rate=160,channels=1', 'videotestsrc'],
+])('%s keeps to the clock, and takes only its own kind', async (name, caps, other) => {
+  await using harness = await Harness.create(name, { caps });
+  const rendered = () => harness.element.props.stats.get('rendered');
+  const pushed = harness.push(new Uint8Array(16), { pts: SECOND, duration: 100 * MILLISECOND });
+  await harness.clock.advance(SECOND - 1);
+  expect(rendered()).toBe(0);
+  await harness.clock.advance(1);
+  expect([await pushed, rendered()]).toEqual(['ok', 1]);
+  expect(() => launch(`${other} ! ${name}`)).toThrow(/cannot link/);
 });
 
 test('watchdog fails when the stream stops, and not while it flows', async () => {

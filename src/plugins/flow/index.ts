@@ -4,6 +4,7 @@ import { CapsFilter } from './caps-filter.ts';
 import { CapsSetter } from './caps-setter.ts';
 import { ClockSync } from './clock-sync.ts';
 import { Concat } from './concat.ts';
+import { FakeAudioSink, FakeVideoSink } from './fake-device-sinks.ts';
 import { FakeSink } from './fake-sink.ts';
 import { FakeSrc } from './fake-src.ts';
 import { Funnel } from './funnel.ts';
@@ -44,6 +45,8 @@ export const flow = definePlugin({
     BreakMyData,
     CapsSetter,
     Concat,
+    FakeAudioSink,
+    FakeVideoSink,
     Funnel,
     InputSelector,
     InterSink,
