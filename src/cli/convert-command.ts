@@ -17,9 +17,10 @@ const forShell = (chain: string): string =>
 
 /** Converts a file, or prints the pipeline that would. Gives the exit status. */
 export async function runConvert(input: string, output: string, flags: ConvertFlags): Promise<number> {
-  if (flags.print) {
-    const { chains } = await plan(input, output, flags);
-    const { from = 0, to } = flags;
+  const { print: isDryRun, quiet, ...options } = flags;
+  if (isDryRun) {
+    const { chains } = await plan(input, output, options);
+    const { from = 0, to } = options;
     if (from > 0 || to !== undefined)
       print(
         `# convert also seeks this pipeline, from ${formatTime(from, 3)} to ${to === undefined ? 'the end' : formatTime(to, 3)}`,
@@ -31,10 +32,10 @@ export async function runConvert(input: string, output: string, flags: ConvertFl
   onInterrupt((status) => controller.abort(status));
   try {
     await convert(input, output, {
-      ...flags,
+      ...options,
       signal: controller.signal,
       onWarning: (warning) => printProblem('warning', warning),
-      onProgress: !flags.quiet && showsProgress() ? showProgress : undefined,
+      onProgress: !quiet && showsProgress() ? showProgress : undefined,
     });
   } catch (error) {
     if (!controller.signal.aborted) throw error;

@@ -1,6 +1,6 @@
 // Runs the pipeline of a conversion, wherever its input and its output are.
 import { type Element, MillraceError, type Pipeline, type Progress, type RunOptions } from '../core/index.ts';
-import type { ConversionSettings } from './plan.ts';
+import type { ConversionSettings } from './settings.ts';
 
 /** What every conversion can be given. */
 export interface ConversionOptions extends ConversionSettings, RunOptions {

@@ -77,6 +77,32 @@ test('a part is cut exactly, scaled, and turned upright, with progress through t
   expect(Math.abs(seen.at(-1).position - SECOND)).toBeLessThan(0.1 * SECOND);
 });
 
+test('a part that lies after the last picture has the sound alone', async () => {
+  const file = scratch();
+  await launch`mp4mux name=m ! filesink location=${file('in.mp4')} videotestsrc num-buffers=3 ! x264enc ! m.
+    audiotestsrc num-buffers=20 samplesperbuffer=4410 ! audioconvert ! avenc_aac ! m.`.run();
+  await convert(file('in.mp4'), file('out.mp4'), { from: SECOND });
+  expect(await discover(file('out.mp4'))).toMatchObject({ duration: SECOND, streams: [{ type: 'audio' }] });
+});
+
+test('interlaced pictures are made whole before they are scaled', async () => {
+  const input = scratch()('in.ts');
+  await launch`videotestsrc num-buffers=3 ! video/x-raw,interlace-mode=interleaved ! x264enc interlaced=true ! h264parse
+    ! mpegtsmux ! filesink location=${input}`.run();
+  const isSplit = async (...args) => (await plan(input, ...args)).chains.join().includes('deinterlace');
+  expect([await isSplit('a.mp4', { size: { width: 88 } }), await isSplit('a.png'), await isSplit('a.mp4')]).toEqual([
+    true,
+    true,
+    false,
+  ]);
+});
+
+test('what is not a path is refused by its kind', async () => {
+  await expect(discover(Buffer.alloc(9))).rejects.toThrow('must be a path or a URI, and not a Buffer');
+  await expect(convert(undefined, 'a.mp4')).rejects.toThrow('and not undefined');
+  await expect(convert('a.mp4', process.stdout)).rejects.toThrow('the output must be a path');
+});
+
 test('nothing is replaced without force, and nothing is left after an abort', async () => {
   const file = scratch();
   const input = await film(file);
@@ -95,6 +121,12 @@ test.each([
   ['a.webm', { audioCodec: 'copy' }, /cannot hold AAC/],
   ['a.doc', {}, /\.mp4/],
   ['a.mp4', { from: 9 * SECOND }, /not before the end/],
+  ['a.mp4', { from: 1 }, /from is 1 ns[\s\S]*SECOND/],
+  ['a.mp4', { to: '0:01' }, /to is "0:01"[\s\S]*SECOND/],
+  ['a.mp4', { size: '720p' }, /size is "720p"[\s\S]*height: 720/],
+  ['a.mp4', { size: [640, 480] }, /size is \[640,480\]/],
+  ['a.mp4', { audioBitrate: 128 }, /128 bit\/s[\s\S]*128_000/],
+  ['%03d.jpg', {}, /one picture[\s\S]*multifilesink/],
   ['a.mp3', { audio: false }, /no stream that can go/],
 ])('%s with %j is refused', async (output, options, reason) => {
   const error = await plan(await film(scratch()), output, options).catch((thrown) => thrown);

@@ -4,7 +4,7 @@ import { MillraceError } from '../core/index.ts';
 import { launch } from '../launch/index.ts';
 import { type ConversionOptions, runConversion } from './conversion.ts';
 import { discover } from './discover.ts';
-import { type Input, isUri } from './input.ts';
+import { checkInput, type Input, isUri } from './input.ts';
 import { type Plan, planConversion, targetOf } from './plan.ts';
 
 /** What {@link convert} can be given. */
@@ -18,6 +18,11 @@ export function checkOutput(input: Input, output: string, force: boolean | undef
   const refuse = (why: string, hint?: string): never => {
     throw new MillraceError('write-failed', `cannot write "${output}": ${why}`, { hint });
   };
+  checkInput(input);
+  if (typeof output !== 'string')
+    throw new MillraceError('invalid-value', 'the output must be a path', {
+      hint: 'to write to a stream, put it in a launch template',
+    });
   try {
     accessSync(dirname(output), constants.W_OK);
   } catch {

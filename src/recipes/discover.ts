@@ -86,7 +86,7 @@ function describeStream(pad: Pad): DiscoveredStream {
 }
 
 /** Finds the streams, the length and the tags of a file or a URI. It decodes nothing. */
-export function discover(
+export async function discover(
   input: Input | Blob,
   { signal }: { signal?: AbortSignal | undefined } = {},
 ): Promise<Discovery> {
@@ -128,7 +128,7 @@ export function discover(
 }
 
 /** The type of a file or a URI, from its first bytes. */
-export function findType(input: Input): Promise<Caps> {
+export async function findType(input: Input): Promise<Caps> {
   const pipeline = new Pipeline();
   const [source, finder, sink] = [sourceFor(input), registry.make('typefind'), registry.make('fakesink')];
   pipeline.add(source, finder, sink);

@@ -1,4 +1,4 @@
-import { type Element, host, type Pipeline, registry } from '../core/index.ts';
+import { type Element, host, MillraceError, type Pipeline, registry } from '../core/index.ts';
 
 /** A path, or a URI. */
 export type Input = string | URL;
@@ -13,9 +13,19 @@ export const isBlob = (input: Input | Blob): input is Blob => typeof input === '
 /** The URI of an input. In a browser, a path is relative to the page. */
 export const uriOf = (input: Input): string => (isUri(input) ? String(input) : host.uriOf(String(input)));
 
+/** Throws for what plain JavaScript may pass in the place of a path or a URI. */
+export function checkInput(input: unknown): void {
+  if (typeof input === 'string' || input instanceof URL) return;
+  const kind = input?.constructor?.name;
+  throw new MillraceError('invalid-value', `the input must be a path or a URI, and not ${kind ? `a ${kind}` : input}`, {
+    hint: kind && 'save it to a file, or put a stream or a Blob in a launch template',
+  });
+}
+
 /** The source element for an input. */
 export function sourceFor(input: Input | Blob): Element {
   if (isBlob(input)) return registry.ask((plugin) => plugin.wrap?.(input, 'source')) as Element;
+  checkInput(input);
   if (!isUri(input) && registry.find('filesrc')) return registry.make('filesrc', { location: input });
   const source = registry.forUri(uriOf(input), 'source').create();
   source.setUri(uriOf(input));

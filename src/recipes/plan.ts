@@ -1,28 +1,10 @@
-import { Caps, didYouMean, Fraction, formatTime, MillraceError } from '../core/index.ts';
+import { Caps, didYouMean, Fraction, MillraceError } from '../core/index.ts';
 import type { DiscoveredStream, Discovery } from './discover.ts';
 import { type Input, isUri } from './input.ts';
-import { CODECS, type Codec, type CodecName, TARGETS, type Target } from './targets.ts';
+import { type ConversionSettings, checkSettings } from './settings.ts';
+import { CODECS, type Codec, TARGETS, type Target } from './targets.ts';
 
-/** What to make of the input. With none of these, each stream that the output can hold is copied. */
-export interface ConversionSettings {
-  /** In pixels. With one side given, the other follows the picture's shape. With both, borders keep that shape. */
-  size?: { width?: number | undefined; height?: number | undefined } | undefined;
-  /** The part to keep, in nanoseconds. It is cut at the exact picture and sample, so its streams are encoded. */
-  from?: number | undefined;
-  to?: number | undefined;
-  /** Pictures in a second. */
-  fps?: number | undefined;
-  /** From 1 to 100, for each stream that has no bit rate. The default is 70. */
-  quality?: number | undefined;
-  videoCodec?: CodecName | 'copy' | undefined;
-  audioCodec?: CodecName | 'copy' | undefined;
-  /** In bits per second. */
-  videoBitrate?: number | undefined;
-  audioBitrate?: number | undefined;
-  /** `false` leaves the pictures, or the sound, out. */
-  video?: boolean | undefined;
-  audio?: boolean | undefined;
-}
+export type { ConversionSettings };
 
 /** A pipeline that does a conversion. */
 export interface Plan {
@@ -50,23 +32,6 @@ export function targetOf(output: string): Target {
     `cannot tell from its name what kind of file "${output}" is to be`,
     `end it with one of .${Object.keys(TARGETS).join(' .')}`,
   );
-}
-
-function check(
-  { size = {}, from = 0, to, fps, quality, videoBitrate, audioBitrate }: ConversionSettings,
-  { duration }: Discovery,
-): void {
-  for (const [name, value] of Object.entries({ ...size, fps, videoBitrate, audioBitrate })) {
-    if (value !== undefined && !(Number.isFinite(value) && value > 0))
-      refuse(`${name} is ${value}, and must be above zero`);
-  }
-  if (quality !== undefined && !(quality >= 1 && quality <= 100))
-    refuse(`the quality is ${quality}, and its range is 1 to 100`);
-  if (!(from >= 0)) refuse(`the start is ${from}, and must not be negative`);
-  if (to !== undefined && !(to > from))
-    refuse(`the end, ${formatTime(to, 3)}, is not after the start, ${formatTime(from, 3)}`);
-  if (duration && from >= duration)
-    refuse(`the start, ${formatTime(from, 3)}, is not before the end of the input, ${formatTime(duration, 3)}`);
 }
 
 /** The caps for the wanted size. A side that is worked out is made even, which most codecs need. */
@@ -126,8 +91,13 @@ function elementsFor(
     return held.parser ? [held.parser] : [];
   const encoder = chooseCodec(target, kind, asked, preferred).encoder(quality ?? DEFAULT_QUALITY, bitrate);
   if (kind === 'audio') return ['decodebin', 'audioconvert', 'audioresample', encoder];
+  // Scaling would mix the two fields, and a still picture would show both.
+  const needsWholePictures =
+    (size !== undefined || target.holds === 'one-picture') &&
+    (stream.caps.structure.string('interlace-mode') ?? 'progressive') !== 'progressive';
   return [
     'decodebin',
+    ...(needsWholePictures ? ['deinterlace fields=top'] : []),
     ...(fps === undefined ? [] : ['videorate', `video/x-raw,framerate=${Fraction.near(fps)}`]),
     ...(stream.rotation || /flip/.test(String(stream.tags.get('image-orientation')))
       ? ['videoconvert', 'videoflip video-direction=auto']
@@ -148,7 +118,12 @@ export function planMiddle(
   preferred: readonly string[] = [],
 ): Plan {
   const target = targetOf(output);
-  check(settings, found);
+  checkSettings(settings, found.duration);
+  if (target.holds === 'one-picture' && /%0?\d*d\.\w+$/.test(output))
+    refuse(
+      `convert writes one picture, and "${output}" is a pattern for many`,
+      'use a pipeline that ends in videorate ! video/x-raw,framerate=1/1 ! videoconvert ! jpegenc ! multifilesink location=%03d.jpg',
+    );
   const omissions: string[] = [];
   const branches: Plan['branches'] = [];
   for (const [index, stream] of found.streams.entries()) {
