@@ -29,6 +29,12 @@ import { Streamer } from './streamer.ts';
 /** A live source that starts later than this into a run has its times moved to the present. */
 const LATE_START = 50 * MILLISECOND;
 
+/** Short buffers move by a whole number of themselves, so that sources stay in step and one timer wakes them all. */
+function shiftFor(lag: number, duration = 0): number {
+  if (lag <= LATE_START) return 0;
+  return duration > 0 && duration <= LATE_START ? Math.ceil(lag / duration) * duration : lag;
+}
+
 /** What {@link Source.create} gives: a buffer, `eos` at the end, or `ok` to be asked again. */
 export type Created = MediaBuffer | Flow;
 
@@ -282,8 +288,7 @@ export abstract class Source extends Element.define({
     if (buffer.pts === undefined) return true;
     const { segment } = this.#streamer;
     if (this.isLive && this.isPaced) {
-      const lag = this.context.runningTime - segment.extendRunningTime(buffer.pts);
-      this.#liveShift ??= lag > LATE_START ? lag : 0;
+      this.#liveShift ??= shiftFor(this.context.runningTime - segment.extendRunningTime(buffer.pts), buffer.duration);
       buffer.pts += this.#liveShift;
     }
     const end = buffer.pts + (buffer.duration ?? 0);

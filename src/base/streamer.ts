@@ -10,6 +10,7 @@ import {
   type SeekEvent,
   Segment,
   Task,
+  widened,
 } from '../core/index.ts';
 import { notLinkedError } from './flow-control/not-linked.ts';
 
@@ -29,7 +30,7 @@ export interface Streaming {
 export class Streamer {
   segment: Segment = new Segment();
   /** How far the data that has been pushed reaches, in the segment's format. */
-  position = 0;
+  position: number = widened(0);
   readonly #element: Element;
   readonly #streaming: Streaming;
   readonly #task: Task;

@@ -117,7 +117,7 @@ export {
 export { type InterpolationMode, InterpolationSource } from './time/interpolation-source.ts';
 export { type Format, Segment } from './time/segment.ts';
 export { type IndexEntry, type IndexWriter, StreamIndex } from './time/stream-index.ts';
-export { formatTime, MICROSECOND, MILLISECOND, SECOND, scale, scaleRound } from './time/time.ts';
+export { formatTime, MICROSECOND, MILLISECOND, SECOND, scale, scaleRound, widened } from './time/time.ts';
 export { describeBuffer, describeFields, describeItem } from './tracing/describe.ts';
 export { type Hooks, hooks, working } from './tracing/hooks.ts';
 export {

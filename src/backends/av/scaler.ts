@@ -2,6 +2,7 @@ import { after, type MaybePromise, type MediaBuffer } from '../../core/index.ts'
 import { copyPlanes, PictureMemory, type Plane, VideoInfo } from '../../media/index.ts';
 import type { Scaler, ScalerSettings, ScalerSide } from '../scaler.ts';
 import { av, check, type NativeFrame } from './library.ts';
+import { offThread } from './off-thread.ts';
 import { bufferOfFrame, describeFrame, frameOfBuffer, planesOf, type ViewCache } from './pictures.ts';
 
 /** With fewer pixels than this, in and out together, a trip through the thread pool costs more than it frees. */
@@ -57,7 +58,7 @@ class FrameScaler implements Scaler {
     const source = this.#frameOf(buffer);
     const target = this.#freeFrame();
     return this.#isLarge
-      ? this.#context.scaleFrame(target, source).then((result) => this.#finish(result, source, target))
+      ? offThread(() => this.#context.scaleFrame(target, source)).then((result) => this.#finish(result, source, target))
       : this.#finish(this.#context.scaleFrameSync(target, source), source, target);
   }
 

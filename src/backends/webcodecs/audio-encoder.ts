@@ -40,7 +40,7 @@ class WebAudioEncoder implements EncoderSession {
           new MillraceError('encode-failed', `the browser's encoder failed: ${cause.message}`, { cause }),
         ),
     });
-    this.#encoder.addEventListener('dequeue', this.#backlog.notify);
+    this.#encoder.addEventListener('dequeue', () => this.#backlog.notify());
     this.#encoder.configure(config);
   }
 

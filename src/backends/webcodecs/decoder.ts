@@ -85,7 +85,7 @@ export abstract class WebDecoder<Config, Decoder extends Native<Config>> impleme
       this.backlog.guard(() => this.request.damaged(message));
       this.backlog.notify();
     });
-    decoder.addEventListener('dequeue', this.backlog.notify);
+    decoder.addEventListener('dequeue', () => this.backlog.notify());
     decoder.configure(config);
     this.#decoder = decoder;
     return decoder;

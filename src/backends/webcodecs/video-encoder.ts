@@ -51,7 +51,7 @@ class WebVideoEncoder implements EncoderSession {
           new MillraceError('encode-failed', `the browser's encoder failed: ${cause.message}`, { cause }),
         ),
     });
-    this.#encoder.addEventListener('dequeue', this.#backlog.notify);
+    this.#encoder.addEventListener('dequeue', () => this.#backlog.notify());
     this.#encoder.configure(config);
   }
 

@@ -1,4 +1,4 @@
-import { host, type PadWait } from '../../core/index.ts';
+import { type Condition, host, type PadWait } from '../../core/index.ts';
 
 /** The most bytes that one step of growth may add, and how long growth lasts before it begins to shrink. */
 const STEP_BYTES = 16 << 20;
@@ -10,10 +10,10 @@ const OVERHEAD_BYTES = 256;
 export class Headroom {
   #buffers = 0;
   #changedAt = 0;
-  readonly #onGrowth: () => void;
+  readonly #grown: Condition;
 
-  constructor(onGrowth: () => void) {
-    this.#onGrowth = onGrowth;
+  constructor(grown: Condition) {
+    this.#grown = grown;
   }
 
   /** Whether a holder that is full by its settings, with `level` buffers, may take another. */
@@ -29,7 +29,7 @@ export class Headroom {
     const bufferSize = held / Math.max(1, level);
     const grow = (): void => {
       this.#resize(level + Math.ceil(Math.min(level + 8, STEP_BYTES / Math.max(1, bufferSize))));
-      this.#onGrowth();
+      this.#grown.notify();
     };
     return { grow, bufferSize, held: this.#buffers > 0 ? held : 0 };
   }

@@ -22,7 +22,7 @@ export class Outlet {
   readonly #depth: number;
   readonly #list = new Fifo<StreamItem>();
   readonly #changed = new Condition();
-  readonly #headroom = new Headroom(this.#changed.notify);
+  readonly #headroom = new Headroom(this.#changed);
   #bytes = 0;
   #draining: Promise<void> | undefined = undefined;
   #waiters = 0;

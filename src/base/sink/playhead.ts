@@ -1,19 +1,25 @@
-import type { Segment } from '../../core/index.ts';
+import { type Segment, widened } from '../../core/index.ts';
 
 /** Where in its segment a sink has come to. */
 export class Playhead {
-  /** The running times between which the latest buffer plays. */
-  start: number | undefined = undefined;
-  end: number | undefined = undefined;
+  /** The running times between which the latest buffer plays. Both are zero until one has come. */
+  start: number = widened(0);
+  end: number = widened(0);
   /** Whether the latest buffer has been rendered, and so counts to its end. */
   isRendered = false;
   #segment: Segment | undefined = undefined;
   /** The timestamps at which the latest buffer is entered and left, which are swapped in reverse. */
-  #entry = 0;
-  #exit = 0;
+  #entry = widened(0);
+  #exit = widened(0);
+
+  /** Whether a buffer with a time has come. */
+  get isPlaced(): boolean {
+    return this.#segment !== undefined;
+  }
 
   reset(): void {
-    this.start = this.end = this.#segment = undefined;
+    this.start = this.end = 0;
+    this.#segment = undefined;
   }
 
   /** Moves to a buffer. Gives false, and stays, if it lies outside the segment. */
@@ -34,7 +40,7 @@ export class Playhead {
   /** The stream time: by the clock if `runningTime` is given, and otherwise by the buffers that have come. */
   streamTime(runningTime: number | undefined): number | undefined {
     const segment = this.#segment;
-    if (!segment || this.end === undefined) return undefined;
+    if (!segment) return undefined;
     if (runningTime === undefined) return segment.toStreamTime(this.isRendered ? this.#exit : this.#entry);
     const position =
       runningTime >= this.end ? this.#exit : segment.fromRunningTime(Math.max(runningTime, segment.base));

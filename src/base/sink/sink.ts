@@ -115,8 +115,8 @@ export abstract class Sink extends Element.define({
 
   /** The running time at which the buffer that is being rendered is due. */
   protected get renderTime(): number | undefined {
-    const { start } = this.#playhead;
-    return start === undefined ? undefined : this.#dueTime(start);
+    const { isPlaced, start } = this.#playhead;
+    return isPlaced ? this.#dueTime(start) : undefined;
   }
 
   override async sendEvent(event: ElementEvent): Promise<boolean> {
@@ -262,7 +262,7 @@ export abstract class Sink extends Element.define({
   }
 
   #renderInTime(buffer: MediaBuffer, isTimed: boolean): FlowResult {
-    const { start = 0 } = this.#playhead;
+    const { start } = this.#playhead;
     const isSynced = isTimed && this.props.sync && !this.isDraining;
     const jitter = isSynced && this.#isOpen ? this.context.runningTime - this.#dueTime(start) : 0;
     const finish = (outcome: Outcome): FlowResult => this.#renderOrDrop(buffer, outcome, isSynced ? jitter : undefined);
@@ -271,7 +271,7 @@ export abstract class Sink extends Element.define({
   }
 
   #renderOrDrop(buffer: MediaBuffer, outcome: Outcome, jitter: number | undefined): FlowResult {
-    const { start = 0, end = 0 } = this.#playhead;
+    const { start, end } = this.#playhead;
     if (outcome !== 'ok' || (jitter !== undefined && this.#quality.drops(start, end, jitter))) {
       buffer.release();
       return outcome === 'flushing' ? outcome : 'ok';
@@ -291,7 +291,7 @@ export abstract class Sink extends Element.define({
   ): FlowResult {
     this.#isHolding = false;
     if (this.sinkPad.isFlushing) return finish('flushing');
-    const { start = 0, end = 0 } = this.#playhead;
+    const { start, end } = this.#playhead;
     if (this.sinkPad.isEos) this.#stepping.finish(end, true);
     else if (this.#stepping.skips(start, end)) return finish('skip');
     if (unshown && (!this.#isOpen || this.isPrerolling)) {
@@ -316,7 +316,8 @@ export abstract class Sink extends Element.define({
   }
 
   async #end(): Promise<Flow> {
-    if ((await this.#wait(undefined, this.#playhead.end, flowAfter)) === 'flushing') return 'flushing';
+    const { isPlaced, end } = this.#playhead;
+    if ((await this.#wait(undefined, isPlaced ? end : undefined, flowAfter)) === 'flushing') return 'flushing';
     try {
       await this.changed.race(Promise.resolve(this.onEnd()), () => this.sinkPad.isFlushing);
     } catch (error) {

@@ -1,20 +1,21 @@
+import { Alarms, type Moment } from '../time/alarms.ts';
 import type { Clock } from '../time/clock.ts';
 
 /** Lets code wait until something changes. A waiter checks again what it is waiting for each time it wakes. */
 export class Condition {
+  /** @internal The earliest time at which a clock will wake the waiters. A condition is its own alarm. */
+  moment: Moment | undefined = undefined;
   #promise: Promise<'ok'> | undefined = undefined;
   #resolve: ((flow: 'ok') => void) | undefined = undefined;
-  /** The earliest time at which a clock will wake the waiters. */
-  #alarm: { time: number; cancel(): void } | undefined = undefined;
 
   /** Wakes everything that waits now. */
-  readonly notify = (): void => {
+  notify(): void {
     const resolve = this.#resolve;
     if (!resolve) return;
-    this.#alarm?.cancel();
-    this.#promise = this.#resolve = this.#alarm = undefined;
+    Alarms.cancel(this);
+    this.#promise = this.#resolve = undefined;
     resolve('ok');
-  };
+  }
 
   /** Resolves at the next {@link Condition.notify}, with a flow, so that a task's step can end on it. */
   wait(): Promise<'ok'> {
@@ -26,10 +27,7 @@ export class Condition {
 
   /** Like {@link Condition.wait}, but it also resolves when `clock` reaches `time`. */
   waitUntil(clock: Clock, time: number): Promise<'ok'> {
-    if (!this.#alarm || time < this.#alarm.time) {
-      this.#alarm?.cancel();
-      this.#alarm = { time, cancel: clock.at(time, this.notify) };
-    }
+    if (!this.moment || time < this.moment.time) clock.alarms.set(this, time);
     return this.wait();
   }
 

@@ -1,13 +1,16 @@
-/** One wait. It has no `ring` once it has rung or been cancelled. */
+/** One wait. It can be set again once it has rung or been cancelled. */
 export interface Alarm {
-  ring: (() => void) | undefined;
-  moment: Moment;
+  /** Where it waits, if it does. */
+  moment: Moment | undefined;
+  notify(): void;
 }
 
 /** The waits that end at one time. Streams that run in step share a few of these. */
-interface Moment {
-  time: number;
-  alarms: Alarm[];
+export interface Moment {
+  readonly owner: Alarms;
+  readonly time: number;
+  /** With those that have since left. */
+  readonly alarms: Alarm[];
   live: number;
 }
 
@@ -15,15 +18,30 @@ interface Moment {
 export class Alarms {
   /** The latest first, so that the next one is popped from the end. */
   readonly #moments: Moment[] = [];
+  readonly #onNextChanged: () => void;
+
+  constructor(onNextChanged: () => void) {
+    this.#onNextChanged = onNextChanged;
+  }
+
+  /** Takes an alarm off whichever clock it waits on. */
+  static cancel(alarm: Alarm): void {
+    const { moment } = alarm;
+    if (!moment) return;
+    alarm.moment = undefined;
+    if (--moment.live === 0 && moment === moment.owner.#moments.at(-1)) moment.owner.#onNextChanged();
+  }
 
   /** The time of the earliest. */
   get next(): number | undefined {
     const moments = this.#moments;
-    while (moments.length > 0 && moments[moments.length - 1].live === 0) moments.pop();
-    return moments.length > 0 ? moments[moments.length - 1].time : undefined;
+    while (moments.at(-1)?.live === 0) moments.pop();
+    return moments.at(-1)?.time;
   }
 
-  add(time: number, ring: () => void): Alarm {
+  /** Sets an alarm, in place of any time that it had. */
+  set(alarm: Alarm, time: number): void {
+    Alarms.cancel(alarm);
     const moments = this.#moments;
     let low = 0;
     for (let high = moments.length; low < high; ) {
@@ -31,28 +49,24 @@ export class Alarms {
       if (moments[middle].time > time) low = middle + 1;
       else high = middle;
     }
-    if (low === moments.length || moments[low].time !== time) moments.splice(low, 0, { time, alarms: [], live: 0 });
+    if (low === moments.length || moments[low].time !== time)
+      moments.splice(low, 0, { owner: this, time, alarms: [], live: 0 });
     const moment = moments[low];
-    const alarm = { ring, moment };
-    if (moment.live++ === 0) moment.alarms.length = 0;
+    const isNew = moment.live++ === 0;
+    if (isNew) moment.alarms.length = 0;
     moment.alarms.push(alarm);
-    return alarm;
-  }
-
-  /** Gives whether it had yet to ring. */
-  cancel(alarm: Alarm): boolean {
-    if (!alarm.ring) return false;
-    alarm.ring = undefined;
-    alarm.moment.live--;
-    return true;
+    alarm.moment = moment;
+    if (isNew && this.next === time) this.#onNextChanged();
   }
 
   /** Rings every alarm that is due, in order. */
   ringUpTo(now: number): void {
     for (let time = this.next; time !== undefined && time <= now; time = this.next) {
-      for (const alarm of (this.#moments.pop() as Moment).alarms) {
-        const { ring } = alarm;
-        if (this.cancel(alarm)) ring?.();
+      const moment = this.#moments.pop() as Moment;
+      for (const alarm of moment.alarms) {
+        if (alarm.moment !== moment) continue;
+        alarm.moment = undefined;
+        alarm.notify();
       }
     }
   }

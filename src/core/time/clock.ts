@@ -1,6 +1,6 @@
 import { host } from '../runtime/host.ts';
-import { Alarms } from './alarms.ts';
-import { MILLISECOND } from './time.ts';
+import { type Alarm, Alarms } from './alarms.ts';
+import { MILLISECOND, widened } from './time.ts';
 
 /** Maps a clock's own time to the time that it tells: `external + (own - internal) * rate`. */
 export interface Calibration {
@@ -15,9 +15,10 @@ const OBSERVATIONS = { window: 32, least: 4 };
 /** A source of rising time. However many waits it has, it uses one timer. */
 export abstract class Clock {
   readonly name: string;
+  /** @internal */
+  readonly alarms: Alarms = new Alarms(() => this.#arm());
   #calibration: Calibration = { internal: 0, external: 0, rate: 1 };
   #latest = Number.NEGATIVE_INFINITY;
-  readonly #alarms = new Alarms();
   #cancelTimer: (() => void) | undefined;
   #isRinging = false;
   #observations: [internal: number, external: number][] = [];
@@ -32,7 +33,7 @@ export abstract class Clock {
   /** The calibrated time. It never goes back. */
   now(): number {
     const { internal, external, rate } = this.#calibration;
-    this.#latest = Math.max(this.#latest, external + Math.round((this.internalTime() - internal) * rate));
+    this.#latest = Math.max(this.#latest, external + widened(Math.round((this.internalTime() - internal) * rate)));
     return this.#latest;
   }
 
@@ -47,13 +48,9 @@ export abstract class Clock {
 
   /** Calls `ring` once, when the clock reaches `time`, and never before this returns. Returns a way to cancel. */
   at(time: number, ring: () => void): () => void {
-    const alarms = this.#alarms;
-    const isFirst = time < (alarms.next ?? Number.POSITIVE_INFINITY);
-    const alarm = alarms.add(time, ring);
-    if (isFirst) this.#arm();
-    return () => {
-      if (alarms.cancel(alarm) && alarms.next !== time) this.#arm();
-    };
+    const alarm: Alarm = { moment: undefined, notify: ring };
+    this.alarms.set(alarm, time);
+    return () => Alarms.cancel(alarm);
   }
 
   /** Calls `ring` at `start` and every `interval` after it, with no drift. Returns a way to cancel. */
@@ -108,7 +105,7 @@ export abstract class Clock {
 
   /** The time of the earliest wait. */
   protected get nextAlarm(): number | undefined {
-    return this.#alarms.next;
+    return this.alarms.next;
   }
 
   /** Arranges for {@link Clock.ringDue} to be called after `delay`. Returns a way to cancel. */
@@ -121,7 +118,7 @@ export abstract class Clock {
     const now = this.now();
     this.#isRinging = true;
     try {
-      this.#alarms.ringUpTo(now);
+      this.alarms.ringUpTo(now);
     } finally {
       this.#isRinging = false;
       this.#arm();
@@ -143,6 +140,6 @@ export class SystemClock extends Clock {
   static readonly shared: SystemClock = new SystemClock('system-clock');
 
   override internalTime(): number {
-    return Math.round(host.now() * MILLISECOND);
+    return widened(Math.round(host.now() * MILLISECOND));
   }
 }

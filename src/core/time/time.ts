@@ -7,10 +7,16 @@ export const MILLISECOND = 1e6;
 /** A second, in nanoseconds. */
 export const SECOND = 1e9;
 
+/**
+ * The same time, held as a double. V8 would otherwise compile every hot path for small integers, and again once a live
+ * run has passed 2.1 seconds.
+ */
+export const widened = (time: number): number => time + -0;
+
 /** `value * numerator / denominator` for integers, rounded down, and exact however large the product is. */
 export function scale(value: number, numerator: number, denominator: number): number {
   const product = value * numerator;
-  if (Math.abs(product) <= Number.MAX_SAFE_INTEGER) return Math.floor(product / denominator);
+  if (Math.abs(product) <= Number.MAX_SAFE_INTEGER) return widened(Math.floor(product / denominator));
   const remainder = ((value % denominator) + denominator) % denominator;
   const whole = ((value - remainder) / denominator) * numerator;
   const rest = remainder * numerator;

@@ -35,7 +35,7 @@ export class Lane {
   readonly #items = new Fifo<StreamItem>();
   readonly #filled = new Condition();
   readonly #drained = new Condition();
-  readonly #headroom = new Headroom(this.#drained.notify);
+  readonly #headroom = new Headroom(this.#drained);
   readonly #task: Task;
   /** What downstream last said of a buffer. Unless it is `ok`, buffers are dropped and only events go on. */
   #flow: Flow = 'ok';
@@ -48,7 +48,10 @@ export class Lane {
     this.sinkPad = sinkPad;
     this.srcPad = srcPad;
     this.#settings = settings;
-    this.#task = new Task(srcPad.parent, { step: () => this.#step() });
+    this.#task = new Task(srcPad.parent, {
+      step: () => this.#step(),
+      ended: (flow) => this.#note(flow) === 'ok' && this.#task.start(),
+    });
   }
 
   /** Whether downstream still wants its buffers. */
@@ -177,7 +180,7 @@ export class Lane {
     if (this.#isPushWaiting) this.#drained.notify();
     this.#settings.moved?.(item instanceof MediaBuffer ? item.size : 0);
     const result = item instanceof MediaBuffer ? this.#pushBuffer(item) : this.#pushEvent(item);
-    return result === 'ok' ? result : typeof result === 'string' ? this.#note(result) : result.then(this.#note);
+    return result === 'ok' || typeof result !== 'string' ? result : this.#note(result);
   }
 
   #pushBuffer(buffer: MediaBuffer): FlowResult {
@@ -196,13 +199,14 @@ export class Lane {
     return this.srcPad.pushEvent(event);
   }
 
-  readonly #note = (flow: Flow): Flow => {
-    if (flow === 'ok' || (flow === 'eos' && this.srcPad.isEos)) return 'ok';
+  /** Takes note of a refusal. Gives `ok` if the task is to go on. */
+  #note(flow: Flow): Flow {
+    if (flow === 'eos' && this.srcPad.isEos) return 'ok';
     this.#flow = flow;
     this.#isFlowReported = false;
     this.#settings.moved?.(0);
     return flow === 'flushing' && this.srcPad.isFlushing ? flow : 'ok';
-  };
+  }
 
   #setWaiting(isWaiting: boolean): Flow {
     const { signal } = this.#settings;

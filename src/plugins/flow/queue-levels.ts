@@ -19,7 +19,8 @@ export const fillOf = (held: Readonly<Bounds>, max: Bounds): number =>
 /** Follows the running time at one end of a queue. */
 class End {
   segment = new Segment();
-  time: number | undefined = undefined;
+  /** Not a number until a time has passed. */
+  time = Number.NaN;
 
   pass(item: StreamItem): void {
     const isBuffer = item instanceof MediaBuffer;
@@ -40,15 +41,14 @@ export class QueueLevels {
   readonly #output = new End();
 
   get time(): number {
-    return this.buffers === 0 ? 0 : Math.max(0, (this.#input.time ?? 0) - (this.#output.time ?? 0));
+    return this.buffers === 0 ? 0 : Math.max(0, this.#input.time - this.#output.time || 0);
   }
 
   add(item: StreamItem): void {
     this.#input.pass(item);
     if (!(item instanceof MediaBuffer)) return;
-    if (this.buffers++ === 0 || this.#output.time === undefined) {
-      this.#output.time = this.#input.time === undefined ? undefined : this.#input.time - (item.duration ?? 0);
-    }
+    if (this.buffers++ === 0 || Number.isNaN(this.#output.time))
+      this.#output.time = this.#input.time - (item.duration ?? 0);
     this.bytes += item.size;
   }
 

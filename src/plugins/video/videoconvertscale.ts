@@ -4,14 +4,20 @@ import {
   after,
   type BufferPool,
   type Caps,
+  type DownstreamEvent,
+  type FlowResult,
+  ifOk,
   type MaybePromise,
   type MediaBuffer,
+  type Pad,
   prop,
   Rank,
+  type Wait,
 } from '../../core/index.ts';
 import { colorimetryOf, rawVideoCaps, VideoInfo } from '../../media/index.ts';
 import { Borders } from './borders.ts';
 import { fixateVideo } from './fixation.ts';
+import { Overlap } from './overlap.ts';
 
 const FORMAT_FIELDS = ['format', 'colorimetry', 'chroma-site'];
 const SIZE_FIELDS = ['width', 'height', 'pixel-aspect-ratio'];
@@ -30,6 +36,13 @@ const METHODS = {
 } satisfies Record<string, Pick<ScalerSettings, 'kernel' | 'cubic'>>;
 
 const DITHERS = { none: 'none', 'floyd-steinberg': 'diffused', bayer: 'ordered' } as const;
+
+/** One conversion, with the scalers that have been opened for it and are not at work. */
+interface Plan {
+  settings: ScalerSettings;
+  borders: Borders | undefined;
+  idle: Scaler[];
+}
 
 /** Changes whichever fields its definition says that it converts. */
 abstract class PictureConverter extends Transform.define({
@@ -79,14 +92,14 @@ abstract class PictureConverter extends Transform.define({
     'sharpness',
   ],
 }) {
-  #plan: { settings: ScalerSettings; borders: Borders | undefined } | undefined = undefined;
-  #scaler: Scaler | undefined = undefined;
+  readonly #overlap = new Overlap(this.srcPad);
+  #plan: Plan | undefined = undefined;
   #formats: readonly [VideoInfo, VideoInfo] | undefined = undefined;
   #isStale = false;
 
   protected override get isPassthrough(): boolean {
     if (this.#isStale) this.#replan();
-    return this.#plan === undefined;
+    return this.#plan === undefined && !this.#overlap.isBusy;
   }
 
   protected override get ownPool(): BufferPool | undefined {
@@ -115,25 +128,49 @@ abstract class PictureConverter extends Transform.define({
     this.#replan();
   }
 
-  protected override transform(buffer: MediaBuffer): MaybePromise<Transformed> {
-    const plan = this.#plan;
-    if (!plan) return buffer;
-    if (!this.#scaler) {
-      return after(scalers.api.open(plan.settings), (scaler) => {
-        this.#scaler = scaler;
-        return this.transform(buffer);
+  protected override chain(buffer: MediaBuffer): FlowResult {
+    return ifOk(super.chain(buffer), () => this.#overlap.room());
+  }
+
+  protected override transform(buffer: MediaBuffer): Transformed {
+    const output = this.#plan ? this.#convert(buffer, this.#plan) : buffer;
+    if (!(output instanceof Promise || this.#overlap.isBusy)) return output;
+    this.#overlap.add(output);
+    return 'ok';
+  }
+
+  protected override drain(): FlowResult {
+    return this.#overlap.drain();
+  }
+
+  protected override settle(): FlowResult {
+    return this.drain();
+  }
+
+  protected override onEvent(event: DownstreamEvent, pad: Pad): FlowResult {
+    return after(event.type === 'flush-start' ? 'ok' : this.drain(), () => super.onEvent(event, pad));
+  }
+
+  protected override waitAt(pad: Pad): Wait {
+    return this.#overlap.isWorking ? 'work' : super.waitAt(pad);
+  }
+
+  #convert(buffer: MediaBuffer, plan: Plan): MaybePromise<MediaBuffer> {
+    return after(plan.idle.pop() ?? scalers.api.open(plan.settings), (scaler) => {
+      const rest = (): void => (plan === this.#plan ? void plan.idle.push(scaler) : scaler.close());
+      const scaled = scaler.scale(buffer);
+      if (!(scaled instanceof Promise)) rest();
+      return after(scaled instanceof Promise ? scaled.finally(rest) : scaled, (inner) => {
+        const picture = (plan.borders?.surround(inner, this.pool) ?? inner).assign(buffer);
+        buffer.release();
+        return picture;
       });
-    }
-    return after(this.#scaler.scale(buffer), (scaled) => {
-      const picture = (plan.borders?.surround(scaled, this.pool) ?? scaled).assign(buffer);
-      buffer.release();
-      return picture;
     });
   }
 
   #replan(): void {
-    this.#scaler?.close();
-    this.#scaler = this.#plan = undefined;
+    for (const scaler of this.#plan?.idle ?? []) scaler.close();
+    this.#plan = undefined;
     this.#isStale = false;
     if (!this.#formats) return;
     const [input, output] = this.#formats;
@@ -155,7 +192,7 @@ abstract class PictureConverter extends Transform.define({
       dither: DITHERS[dither],
       threads: Math.min(nThreads, 64),
     };
-    this.#plan = { settings, borders };
+    this.#plan = { settings, borders, idle: [] };
   }
 }
 

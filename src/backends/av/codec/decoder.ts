@@ -3,10 +3,10 @@ import { after, limits, type MaybePromise, type MediaBuffer, MillraceError, SECO
 import type { DecoderRequest, DecoderSession } from '../../codecs.ts';
 import { contentOf } from '../../containers.ts';
 import { av, check, type NativeCodecContext, type NativeFrame } from '../library.ts';
+import { offThread } from '../off-thread.ts';
 import { fillPacket, newPacket, RESULT, toTicks } from '../packets.ts';
 import { codecIdOf, contextOf, decoderNamed, setOptions } from '../parameters.ts';
 import { type FrameOutput, PictureOutput, SoundOutput } from './decoded-frames.ts';
-import { offThread } from './off-thread.ts';
 import { Splitter } from './splitter.ts';
 
 /** Up to this many pixels, a picture takes little longer to decode than a call takes to cross to another thread. */

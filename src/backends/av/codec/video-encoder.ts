@@ -2,11 +2,11 @@ import { MediaBuffer, SECOND, scale, scaleRound } from '../../../core/index.ts';
 import type { CodedFormat, Ratio } from '../../../media/coded/coded-format.ts';
 import { colorimetryOf, VideoInfo } from '../../../media/index.ts';
 import { av, type NativeCodecContext, type NativeFrame } from '../library.ts';
+import { offThread } from '../off-thread.ts';
 import { bytesOf, flagsOf, ticksOf } from '../packets.ts';
 import { setOptions } from '../parameters.ts';
 import { describeFrame, frameOfBuffer } from '../pictures.ts';
 import { AvEncoder } from './encoder.ts';
-import { offThread } from './off-thread.ts';
 import { codingFor, type PictureCoding, Reformatter } from './reformatter.ts';
 
 const PICTURE_TYPE = { any: 0, intra: 1 };

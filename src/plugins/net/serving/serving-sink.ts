@@ -135,7 +135,7 @@ export abstract class ServingSink extends Sink.define({
     this.#isEnding = true;
     for (const client of this.#clients) this.#feed(client, host.now());
     while (this.#clients.size > 0) {
-      const cancel = host.setTimer(this.changed.notify, END_PATIENCE / 4);
+      const cancel = host.setTimer(() => this.changed.notify(), END_PATIENCE / 4);
       await this.changed.wait();
       cancel();
       for (const client of this.#clients) if (host.now() - client.activeAt > END_PATIENCE) this.#remove(client, 'slow');
