@@ -56,6 +56,8 @@ class FrameScaler implements Scaler {
 
   scale(buffer: MediaBuffer): MaybePromise<MediaBuffer> {
     const source = this.#frameOf(buffer);
+    // swscale refuses to make a progressive frame of one that its decoder has flagged as interlaced.
+    source.flags = 0;
     const target = this.#freeFrame();
     return this.#isLarge
       ? offThread(() => this.#context.scaleFrame(target, source)).then((result) => this.#finish(result, source, target))

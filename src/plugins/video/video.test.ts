@@ -136,6 +136,12 @@ describe('videoconvert and videoscale', () => {
     }
   });
 
+  test("a decoder's interlaced picture is converted", async () => {
+    const coded = 'video/x-raw,format=I420,interlace-mode=interleaved ! x264enc interlaced=true';
+    const { data } = await picture(`${orange} ! ${coded} ! avdec_h264 ! videoconvert ! video/x-raw,format=RGB`);
+    expect(worstError(data, [0xe0, 0x80, 0x20])).toBeLessThan(5);
+  });
+
   test('a picture that is still held is not written over', async () => {
     const samples = await samplesOf(
       'videotestsrc num-buffers=6 pattern=blink ! video/x-raw,format=I420,width=1280,height=720 ! videoconvert ! video/x-raw,format=RGB ! queue min-threshold-buffers=3 max-size-bytes=0',
