@@ -11,7 +11,7 @@ async function read(source) {
   return { seconds: (pts + (duration ?? 0)) / SECOND, warnings };
 }
 
-test.each(['m4a', 'mka', 'ts', 'flv', 'avi', 'wav', 'aiff', 'flac', 'mp3', 'aac'])(
+test.each(['m4a', 'mka', 'ts', 'flv', 'avi', 'wav', 'aiff', 'flac', 'opus', 'mp3', 'aac'])(
   'half of a .%s gives its half with a warning, and the whole gives none',
   async (extension) => {
     const file = scratch();
@@ -26,7 +26,8 @@ test.each(['m4a', 'mka', 'ts', 'flv', 'avi', 'wav', 'aiff', 'flac', 'mp3', 'aac'
     });
     for (const source of [new URL(`file://${file('half')}`), Readable.from([half])])
       expect(await read(source)).toEqual({
-        seconds: expect.closeTo(2.3, 0),
+        // A page of Ogg holds a second, and one that is cut is lost.
+        seconds: expect.closeTo(extension === 'opus' ? 2 : 2.3, 0),
         warnings: [expect.stringMatching(/cut short/)],
       });
   },

@@ -10,6 +10,7 @@ import {
   MillraceError,
   type Pad,
 } from '../../core/index.ts';
+import { OggPages } from '../../media/signatures/ogg-pages.ts';
 
 /** How much a pushed stream may get ahead of its reader, and how far ahead a read skips rather than seeks. */
 const WINDOW_BYTES = 256 << 10;
@@ -38,6 +39,8 @@ export class ByteInput {
   size: number | undefined = undefined;
   /** @internal The first bytes of the stream. */
   head: Uint8Array = new Uint8Array(0);
+  /** @internal */
+  readonly oggPages: OggPages = new OggPages();
   readonly #pad: Pad;
   readonly #interruption: () => Exclude<Flow, 'ok'> | undefined;
   readonly #window = new Adapter();
@@ -122,7 +125,7 @@ export class ByteInput {
       buffer.release();
       return this.#flow;
     }
-    this.#keepHead(this.#start + this.#window.available, buffer);
+    this.#notice(this.#start + this.#window.available, buffer);
     this.#window.push(buffer);
     if (!this.isStarved) this.#pad.parent.changed.notify();
     return this.#isOverLimit() ? this.#waitForRoom() : 'ok';
@@ -152,7 +155,8 @@ export class ByteInput {
     this.#pad.parent.changed.notify();
   }
 
-  #keepHead(offset: number, buffer: MediaBuffer): MediaBuffer {
+  #notice(offset: number, buffer: MediaBuffer): MediaBuffer {
+    this.oggPages.see(offset, buffer.data);
     const { head } = this;
     if (head.length < HEAD_BYTES && offset <= head.length)
       this.head = Uint8Array.of(...head, ...buffer.data.subarray(head.length - offset, HEAD_BYTES - offset));
@@ -179,7 +183,7 @@ export class ByteInput {
     checkLimit('packetBytes', size, 'the size of a piece of the stream');
     const accept = (result: MediaBuffer | Exclude<Flow, 'ok'> | undefined): MediaBuffer => {
       if (result === 'eos') return MediaBuffer.of(new Uint8Array(0));
-      if (result instanceof MediaBuffer) return this.#keepHead(offset, result).assign({});
+      if (result instanceof MediaBuffer) return this.#notice(offset, result).assign({});
       throw new Interruption(result ?? this.#interruption() ?? 'flushing');
     };
     const result = this.#pad.pull(offset, size);

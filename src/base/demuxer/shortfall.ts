@@ -12,5 +12,8 @@ export function isCutShort(input: ByteInput, reader: PacketReader, segment: Segm
   const { duration = 0, isDurationEstimated, endsInMidFrame } = reader;
   const lacksTime =
     segment.start === 0 && !isDurationEstimated && duration - position > Math.max(SLACK.time, SLACK.share * duration);
-  return lacksTime || endsInMidFrame || (input.end !== undefined && isShorterThanStated(input.head, input.end));
+  const { end, head, oggPages } = input;
+  return (
+    lacksTime || endsInMidFrame || (end !== undefined && (isShorterThanStated(head, end) || oggPages.isCutAt(end)))
+  );
 }
