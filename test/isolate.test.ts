@@ -44,7 +44,7 @@ test('it runs, converts and discovers under its policy', async () => {
   const [file, other] = [scratch(), scratch()];
   await using isolate = new Isolate({ policy: { folders: [file()] } });
   await isolate.run(launch`audiotestsrc num-buffers=50 ! wavenc ! filesink location=${file('a "b".wav')}`);
-  await isolate.convert(file('a "b".wav'), file('c.flac'));
+  await isolate.convert(file('a "b".wav'), file('c.flac'), { timeLimit: 50 * SECOND, policy: { folders: [file()] } });
   expect((await isolate.discover(file('c.flac'))).streams).toEqual([
     expect.objectContaining({ codec: 'FLAC', caps: expect.any(Caps) }),
   ]);

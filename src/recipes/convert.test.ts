@@ -97,6 +97,11 @@ test('interlaced pictures are made whole before they are scaled', async () => {
   ]);
 });
 
+test('an option that would do nothing is refused', async () => {
+  await expect(convert('a.mp4', 'b.mp4', { noAudio: true })).rejects.toThrow('has no option "noAudio"');
+  await expect(convert('a.mp4', 'b.mp4', { policy: {} })).rejects.toThrow('has no option "policy"');
+});
+
 test('what is not a path is refused by its kind', async () => {
   await expect(discover(Buffer.alloc(9))).rejects.toThrow('must be a path or a URI, and not a Buffer');
   await expect(convert(undefined, 'a.mp4')).rejects.toThrow('and not undefined');

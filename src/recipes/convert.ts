@@ -6,6 +6,7 @@ import { type ConversionOptions, runConversion } from './conversion.ts';
 import { discover } from './discover.ts';
 import { checkInput, type Input, isUri } from './input.ts';
 import { type Plan, planConversion, targetOf } from './plan.ts';
+import { checkOptionNames } from './settings.ts';
 
 /** What {@link convert} can be given. */
 export interface ConvertOptions extends ConversionOptions {
@@ -48,6 +49,7 @@ export async function plan(input: Input, output: string, options: ConvertOptions
  * encoded. The output appears whole, by a rename, or not at all.
  */
 export async function convert(input: Input, output: string, options: ConvertOptions = {}): Promise<void> {
+  checkOptionNames(options, ['force', 'signal', 'onProgress', 'onWarning']);
   checkOutput(input, output, options.force);
   const { chains, omissions } = await plan(input, output, options);
   for (const omission of omissions) options.onWarning?.(new MillraceError('wrong-type', omission));

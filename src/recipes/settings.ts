@@ -1,4 +1,4 @@
-import { formatTime, MICROSECOND, MILLISECOND, MillraceError } from '../core/index.ts';
+import { didYouMean, formatTime, MICROSECOND, MILLISECOND, MillraceError } from '../core/index.ts';
 import type { CodecName } from './targets.ts';
 
 /** What to make of the input. With none of these, each stream that the output can hold is copied. */
@@ -82,4 +82,13 @@ export function checkSettings(settings: ConversionSettings, duration: number | u
     refuse(`the end, ${formatTime(to, 3)}, is not after the start, ${formatTime(from, 3)}`);
   if (duration && from >= duration)
     refuse(`the start, ${formatTime(from, 3)}, is not before the end of the input, ${formatTime(duration, 3)}`);
+}
+
+/** Throws for an option that is neither a setting nor one of `others`, and so would do nothing. */
+export function checkOptionNames(options: object, others: readonly string[]): void {
+  const known = [...Object.keys(EXAMPLES), ...others];
+  for (const [name, value] of Object.entries(options)) {
+    if (value !== undefined && !known.includes(name))
+      refuse(`convert has no option "${name}"`, didYouMean(name, known) ?? `it has ${known.join(', ')}`);
+  }
 }

@@ -42,8 +42,9 @@ export class Isolate implements AsyncDisposable {
     const refusal = all.policy && guardOf(all.policy, registry)({ kind: 'file', path: output, mode: 'write' });
     if (refusal) throw new MillraceError('forbidden', `cannot write "${output}": ${refusal}`);
     checkOutput(input, output, options.force);
+    const { timeLimit: _timeLimit, policy: _policy, ...settings } = options;
     await withDraft(output, Math.random().toString(36).slice(2, 12), async (draft) => {
-      await this.#child.call('convert', { input: String(input), output: draft, settings: { ...options } }, all);
+      await this.#child.call('convert', { input: String(input), output: draft, settings }, all);
       checkOutput(input, output, options.force);
       renameSync(draft, output);
     });
