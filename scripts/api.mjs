@@ -42,6 +42,16 @@ function hiddenBases(node, isExported) {
     : [];
 }
 
+/** The package's own types that a declaration names. */
+function typesNamedIn(node, found = []) {
+  const symbol = ts.isIdentifier(node) && checker.getSymbolAtLocation(node);
+  const target = symbol && resolved(symbol);
+  const isType = target?.flags & (ts.SymbolFlags.Class | ts.SymbolFlags.Interface | ts.SymbolFlags.TypeAlias);
+  if (isType && /(^|\/)dist\/types\//.test(target.declarations[0].getSourceFile().fileName)) found.push(target);
+  ts.forEachChild(node, (child) => void typesNamedIn(child, found));
+  return found;
+}
+
 const exported = modules.map(([name, file]) => [
   name,
   checker.getExportsOfModule(checker.getSymbolAtLocation(program.getSourceFile(file))),
@@ -70,6 +80,21 @@ for (const [module, symbols] of exported) {
     blocks.push(`### ${name}`, sentence, ['```ts', ...nodes.map(textOf), '```'].join('\n'));
   }
 }
+
+// A set goes on to what is added to it on the way, so this reaches the types that those types name.
+const unexported = [];
+for (const symbol of shown) {
+  for (const named of symbol.declarations.flatMap((node) => typesNamedIn(node))) {
+    if (!shown.has(named)) unexported.push(named);
+    shown.add(named);
+  }
+}
+const texts = unexported.toSorted((a, b) => (a.name < b.name ? -1 : 1)).flatMap(({ declarations }) => declarations);
+blocks.push(
+  '## Types that are named above',
+  'These cannot be imported. Their shapes are part of the API all the same.',
+  ['```ts', ...texts.map(textOf), '```'].join('\n'),
+);
 
 const page = `${blocks.filter(Boolean).join('\n\n')}\n`;
 if (!process.argv.includes('--check')) writeFileSync(PAGE, page);

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { launch, launchLineOf, loadPipeline, registry, savePipeline } from '../src/host/node/index.ts';
+import { launch, loadPipeline, registry, savePipeline, toLaunchLine } from '../src/host/node/index.ts';
 import { launchIn } from '../src/testing/check/trial.ts';
 import { scratch } from './scratch.ts';
 
@@ -17,7 +17,7 @@ test.each(factories)('$name is described, and its example runs', async ({ defini
 
 test.each(factories)('the example of $name is the same after it is saved or printed', ({ definition }) => {
   const pipeline = launch(definition.example);
-  const [saved, line] = [savePipeline(pipeline), launchLineOf(pipeline)];
+  const [saved, line] = [savePipeline(pipeline), toLaunchLine(pipeline)];
   for (const format of ['json', 'xml']) expect(savePipeline(loadPipeline(savePipeline(pipeline, format)))).toBe(saved);
-  expect(launchLineOf(launch(line))).toBe(line);
+  expect(toLaunchLine(launch(line))).toBe(line);
 });

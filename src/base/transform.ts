@@ -9,7 +9,7 @@ import {
   type FlowResult,
   ifOk,
   type MaybePromise,
-  type MediaBuffer,
+  MediaBuffer,
   MillraceError,
   type Pad,
   type PadDirection,
@@ -29,7 +29,13 @@ function transformTo(
   pad: Pad,
   transform: (buffer: MediaBuffer) => MaybePromise<Transformed>,
 ): (buffer: MediaBuffer) => FlowResult {
-  const push = (output: Transformed): FlowResult => (typeof output === 'string' ? output : pad.push(output));
+  const push = (output: Transformed): FlowResult => {
+    if (output instanceof MediaBuffer) return pad.push(output);
+    if (typeof output === 'string') return output;
+    throw new MillraceError('invalid-value', `the transform of ${pad.parent} gave neither a buffer nor a flow`, {
+      hint: "return the buffer, MediaBuffer.of(bytes, buffer) for new bytes, or 'ok' to give nothing",
+    });
+  };
   return (buffer) => {
     const result = transform(buffer);
     return result instanceof Promise ? working(pad.parent, result).then(push) : push(result);

@@ -67,10 +67,10 @@ function play(pipeline: Pipeline, flags: LaunchFlags, status: (line: string) => 
 }
 
 async function save(pipeline: Pipeline, flags: LaunchFlags): Promise<number> {
-  const { launchLineOf, savePipeline } = await import('../launch/saving/index.ts');
+  const { toLaunchLine, savePipeline } = await import('../launch/saving/index.ts');
   if (flags.save !== undefined)
     writeText(flags.save, savePipeline(pipeline, formatOf(flags.save, ['xml', 'json'] as const)));
-  if (flags.print) print(launchLineOf(pipeline));
+  if (flags.print) print(toLaunchLine(pipeline));
   return 0;
 }
 

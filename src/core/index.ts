@@ -104,6 +104,7 @@ export {
 export { host } from './runtime/host.ts';
 export { Task } from './runtime/task.ts';
 export type { TaskPool } from './runtime/task-pool.ts';
+export { Turns } from './runtime/turns.ts';
 export { didYouMean } from './spelling.ts';
 export { encodingOf } from './text-encoding.ts';
 export { Clock, SystemClock } from './time/clock.ts';

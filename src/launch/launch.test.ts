@@ -152,3 +152,20 @@ test('a failed negotiation names both pads, the field, both values, and the line
     `    ${line('audioresample ! ')}`,
   ]);
 });
+
+test.each([
+  ['videotestsrc ! videorate ! video/x-raw,framerate=30 ! fakesink', /hint: .* write framerate=30\/1/],
+  ['videotestsrc ! videoconvert ! video/x-raw,format=rgb24 ! fakesink', /hint: did you mean RGB\?/],
+  ['videotestsrc ! videoconvert ! video/x-raw,format=yuv420p10be ! fakesink', /hint: millrace inspect videoconvert/],
+  ['audiotestsrc ! audio/x-raw,rate=44.1 ! fakesink', /hint: rate has the type int/],
+  ['videotestsrc ! mp4mux ! fakesink', /hint: add x264enc/],
+  ['audiotestsrc ! oggmux ! fakesink', /hint: add (opus|vorbis)enc/],
+])('the hint for %s would mend it', (description, report) => {
+  expect(failure(description)).toMatch(report);
+});
+
+test('a value that is refused is shown only in part', () => {
+  const source = launch('fakesrc ! fakesink').children[0];
+  expect(() => source.set('num-buffers', 'x'.repeat(10_000))).toThrow(/^.{200,300}$/);
+  expect(() => source.set('num-buffers', new Uint8Array(10_000))).toThrow(/\(10000 bytes\)/);
+});

@@ -34,6 +34,7 @@ export class AggregatorInput {
   #latestTime = 0;
   #isWaiting = false;
 
+  /** @internal */
   constructor(pad: Pad) {
     this.pad = pad;
   }

@@ -45,6 +45,7 @@ export abstract class PadOwner extends MediaObject<ElementSignals> {
     waitAt: (pad) => this.waitAt(pad),
   };
 
+  /** @internal */
   constructor(definition: Definition) {
     super(definition.propTable);
     this.definition = definition;

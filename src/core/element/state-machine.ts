@@ -1,3 +1,4 @@
+import { Turns } from '../runtime/turns.ts';
 import { isBelow, type State, stepToward, type Transition } from './state.ts';
 
 /** What a {@link StateMachine} moves. */
@@ -23,7 +24,7 @@ export class StateMachine {
   target: State = 'null';
   /** Settles when a request that will start the element has been carried out. */
   starting: Promise<void> | undefined;
-  #queue: Promise<void> = Promise.resolve();
+  readonly #requests = new Turns();
   #endStart: (() => void) | undefined;
   readonly #subject: Stateful;
 
@@ -34,12 +35,11 @@ export class StateMachine {
   request(target: State): Promise<void> {
     const starts = isBelow(this.target, 'paused') && !isBelow(target, 'paused');
     this.target = target;
-    const done = this.#queue.then(() => this.#moveTo(target));
-    this.#queue = done.catch(() => {});
+    const done = this.#requests.run(() => this.#moveTo(target));
     if (starts) {
       const starting = new Promise<void>((resolve) => {
         this.#endStart = resolve;
-        void this.#queue.then(resolve);
+        void this.#requests.idle.then(this.#endStart);
       }).then(() => {
         if (this.starting === starting) this.starting = undefined;
       });

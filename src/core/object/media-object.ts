@@ -12,6 +12,11 @@ export interface ObjectSignals {
   'deep-notify': (object: MediaObject, name: string) => void;
 }
 
+function shortened(value: unknown): string {
+  const text = ArrayBuffer.isView(value) ? `(${value.byteLength} bytes)` : String(value);
+  return text.length > 200 ? `${text.slice(0, 200)}…` : text;
+}
+
 /** Turns the number that a control source gives into a value that the property allows. */
 function controlledValue({ prop }: PropEntry, value: number): unknown {
   if (prop.type === 'boolean') return value >= 0.5;
@@ -36,6 +41,7 @@ export abstract class MediaObject<S extends Record<keyof S, Listener> = ObjectSi
   #readers: Map<PropEntry, () => unknown> | undefined = undefined;
   #controls: Map<PropEntry, ControlSource> | undefined = undefined;
 
+  /** @internal */
   constructor(propTable: PropTable) {
     super();
     this.propTable = propTable;
@@ -64,7 +70,7 @@ export abstract class MediaObject<S extends Record<keyof S, Listener> = ObjectSi
       const { code, message, hint } = MillraceError.from(thrown);
       throw new MillraceError(
         code === 'not-built' ? code : 'invalid-value',
-        `${source} cannot take ${entry.name}=${entry.prop.secret ? '***' : String(value)}: ${message}`,
+        `${source} cannot take ${entry.name}=${entry.prop.secret ? '***' : shortened(value)}: ${message}`,
         { source, hint },
       );
     }
@@ -116,7 +122,7 @@ export abstract class MediaObject<S extends Record<keyof S, Listener> = ObjectSi
     }
   }
 
-  /** Gives a read-only property the value that it has on the object that this one stands in for, and tells listeners. */
+  /** @internal Gives a read-only property the value that it has on the object that this one stands in for, and tells listeners. */
   mirror(name: string, value: unknown): void {
     if (!this.propTable.find(name)) return;
     this.compute(name, () => value);

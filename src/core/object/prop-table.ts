@@ -52,6 +52,11 @@ export class PropTable {
 
   constructor({ props = {}, ignored = [], unbuilt = [] }: PropDeclarations) {
     this.entries = Object.entries(props).map(([key, prop], index) => {
+      if (typeof prop?.accept !== 'function') {
+        throw new MillraceError('invalid-value', `the property ${key} is not declared with a type`, {
+          hint: `write, for one, ${key}: prop.int({ default: 0, doc: '…' })`,
+        });
+      }
       const name = prop.name ?? key.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`);
       return { key, name, index, prop };
     });

@@ -1,6 +1,7 @@
 import { Caps, type CapsLike } from '../caps/caps.ts';
 import { Fraction } from '../caps/fraction.ts';
 import { parseBoolean, parseFraction, parseInteger, parseReal } from '../caps/scalar-text.ts';
+import { Structure } from '../caps/structure.ts';
 import { MillraceError } from '../errors.ts';
 import { didYouMean } from '../spelling.ts';
 
@@ -171,6 +172,12 @@ export const prop = {
       return Number(fraction) >= min && Number(fraction) <= max ? fraction : refuse(`its range is ${min} to ${max}`);
     };
     return { ...options, min, max, type: 'fraction', accept };
+  },
+
+  /** A name with fields, as in `extra,gain=2`. It is unset at first. */
+  structure(options: PropOptions): Prop<Structure | undefined, Structure | string> {
+    const accept = (value: unknown): Structure => (value instanceof Structure ? value : Structure.parse(String(value)));
+    return prop.object({ ...options, accept });
   },
 
   /** Anything else, such as a pad or a matrix. It is unset at first. Without `accept`, only the element sets it. */

@@ -2,13 +2,9 @@ import type { Caps } from '../caps/caps.ts';
 import { printValue } from '../caps/print.ts';
 import type { Structure } from '../caps/structure.ts';
 import { intersectValues, oneOf } from '../caps/value-algebra.ts';
-import type { Element } from '../element/element.ts';
 import { MillraceError } from '../errors.ts';
-import type { Registry } from '../registry/registry.ts';
 import type { Pad } from './pad.ts';
-
-/** Stands for the name of a structure among the fields that differ. */
-const MEDIA_TYPE = 'media type';
+import { MEDIA_TYPE, remedyFor } from './remedies.ts';
 
 function clashes(ours: Structure, theirs: Structure): string[] {
   if (!ours.isSameKind(theirs)) return [MEDIA_TYPE];
@@ -41,39 +37,6 @@ function trace(pad: Pad, isCause: (pad: Pad) => boolean): Pad {
   }
 }
 
-/** The elements that would mend a difference, found through what their definitions say that they convert. */
-function remedies(registry: Registry, offered: Caps, wanted: Caps, fields: string[]): string[] {
-  if (fields[0] === MEDIA_TYPE) {
-    const bridges = registry
-      .list({ sinkCaps: offered, srcCaps: wanted })
-      .filter(({ definition }) => definition.templates.every(({ caps }) => !caps.isAny));
-    const preferred = registry.list({
-      srcCaps: wanted.map((structure) => (structure.name === wanted.name ? structure : [])),
-    });
-    const best =
-      bridges.find(({ definition }) => !definition.klass.includes('Muxer')) ??
-      bridges.find((bridge) => preferred.includes(bridge)) ??
-      bridges[0];
-    if (best) return [best.name];
-    return wanted.name?.endsWith('/x-raw') && !offered.name?.endsWith('/x-raw') ? ['decodebin'] : [];
-  }
-  const converters = registry.list({ sinkCaps: offered.without(...fields) });
-  const narrowestFirst = converters.toSorted((a, b) => a.definition.converts.length - b.definition.converts.length);
-  const names = fields.flatMap(
-    (field) => narrowestFirst.find(({ definition }) => definition.converts.includes(field))?.name ?? [],
-  );
-  return [...new Set(names)];
-}
-
-function hintFor(culprit: Element, names: string[]): string | undefined {
-  if (names.length === 0) return undefined;
-  const addition = names.join(' ! ');
-  const { origin } = culprit;
-  if (!origin || origin.text.length > 1000) return `add ${addition}`;
-  const line = `${origin.text.slice(0, origin.at)}${addition} ! ${origin.text.slice(origin.at)}`;
-  return `add ${addition}\n    ${line.trim().replace(/\s*\n\s*/g, ' ')}`;
-}
-
 /** Says why `sink` cannot take what `source` offers: which two elements disagree, on what, and what would mend it. */
 export function explainMismatch(
   code: 'link-failed' | 'not-negotiated',
@@ -104,7 +67,7 @@ export function explainMismatch(
     const [has, wants] = [describe(sameKind(offered, wanted), field), describe(sameKind(wanted, offered), field)];
     return `${field}: ${giver} gives ${has}, but ${refuser} takes ${wants}`;
   });
-  const hint = hintFor(culprit, remedies(culprit.context.registry, offered, wanted, fields));
+  const hint = remedyFor(culprit, offered, wanted, fields);
   const message =
     code === 'link-failed'
       ? `cannot link ${source.parent} to ${sink.parent}`

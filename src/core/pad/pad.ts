@@ -199,8 +199,10 @@ export class Pad extends MediaObject<PadSignals> {
       sent.type === 'qos' && this.#offset !== 0 ? { ...sent, runningTime: sent.runningTime - this.#offset } : sent;
     return after(this.#probes['upstream-event'] ? this.#probes['upstream-event'].run(shifted) : shifted, (event) => {
       if (!event) return true;
-      if (this.direction === 'sink') noteEvent(this, event);
-      if (this.direction === 'sink') return this.#peer?.sendUpstream(event) ?? false;
+      if (this.direction === 'sink') {
+        noteEvent(this, event);
+        return this.#peer?.sendUpstream(event) ?? false;
+      }
       if (event.type === 'reconfigure') this.needsReconfigure = true;
       this.parent.closeShortcuts();
       return hop(() => this.handler.upstreamEvent(event, this));
@@ -513,8 +515,10 @@ export class Pad extends MediaObject<PadSignals> {
     const event = isShifted
       ? { ...sent, segment: sent.segment.with({ base: sent.segment.base + this.#offset }) }
       : sent;
-    if (this.direction === 'src') noteEvent(this, event);
-    if (this.direction === 'src') return this.#peer?.pushEvent(event) ?? 'ok';
+    if (this.direction === 'src') {
+      noteEvent(this, event);
+      return this.#peer?.pushEvent(event) ?? 'ok';
+    }
     if (isSticky(event)) {
       if (this.#sticky.repeats(event)) return 'ok';
       if (event.type === 'caps' && !this.parent.acceptsCaps(event.caps, this)) {

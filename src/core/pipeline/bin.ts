@@ -139,10 +139,8 @@ export class Bin extends Element.define({
     if (found && Class && !(found instanceof Class))
       throw new MillraceError('invalid-value', `${name} is a ${found.definition.name}, not a ${Class.name}`);
     if (found) return found as E;
-    const hint = didYouMean(
-      name,
-      this.descendants.map((element) => element.name),
-    );
+    const names = this.descendants.map((element) => element.name);
+    const hint = didYouMean(name, names) ?? `write name=${name} after one of ${names.slice(0, 12).join(', ')}`;
     throw new MillraceError('no-such-element', `${this} has no element named "${name}"`, { hint });
   }
 

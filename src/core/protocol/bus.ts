@@ -19,6 +19,7 @@ export class Bus extends Emitter<BusEvents> implements AsyncIterable<Message> {
   readonly #pending = new Fifo<Message>();
   #isDelivering = false;
 
+  /** @internal */
   constructor(onListenerError: (error: unknown) => void) {
     super();
     this.#onListenerError = onListenerError;

@@ -14,6 +14,7 @@ export class Factory {
   readonly #element: DeferredElement;
   #loaded: ElementClass | undefined = undefined;
 
+  /** @internal */
   constructor(element: DeferredElement, plugin: Plugin | undefined) {
     this.name = element.name;
     this.klass = element.klass;

@@ -65,6 +65,11 @@ export class Registry {
 
   /** Adds all that a plugin has. An element, or a plugin, replaces an earlier one of the same name. */
   use(plugin: Plugin): void {
+    if (!Array.isArray(plugin?.elements)) {
+      throw new MillraceError('invalid-value', 'registry.use takes a plugin, with a list of elements', {
+        hint: 'make one with definePlugin, or give one class to registry.add',
+      });
+    }
     if (this.#plugins.includes(plugin)) return;
     for (const element of plugin.elements) this.add(element, plugin);
     for (const element of plugin.deferred ?? []) this.#register(new Factory(element, plugin));
@@ -129,7 +134,7 @@ export class Registry {
     return element;
   }
 
-  /** Sets a property as it is written for the name `kind`, which may be a second name with properties of its own. */
+  /** @internal Sets a property as it is written for the name `kind`, which may be a second name with properties of its own. */
   setAs(kind: string, element: Element, key: string, value: unknown): void {
     const translated = this.#factories.has(kind) ? undefined : this.#aliases.get(kind)?.property?.(key, value);
     for (const [name, given] of Object.entries(translated ?? { [key]: value })) element.set(name, given);
@@ -173,7 +178,7 @@ export class Registry {
     return best && { caps: Caps.from(best.caps), probability: best.probability };
   }
 
-  /** The first answer that a plugin gives, the latest plugin first. */
+  /** @internal The first answer that a plugin gives, the latest plugin first. */
   ask<T>(question: (plugin: Plugin) => T | undefined): T | undefined {
     for (const plugin of this.#plugins.toReversed()) {
       const answer = question(plugin);

@@ -16,6 +16,6 @@ export { reportToHtml } from '../../recipes/analysis/html.ts';
 export { analyze } from '../../recipes/analysis/index.ts';
 export { type ConvertOptions, convert } from '../../recipes/convert.ts';
 export * from '../names.ts';
-export type { IsolatedOptions } from './isolation/child.ts';
+export type { IsolateOptions } from './isolation/child.ts';
 export { Isolate } from './isolation/isolate.ts';
 export { type ElementTypes, make } from './make.ts';

@@ -49,4 +49,4 @@ export function loadPipeline(
 }
 
 /** A description that `launch` makes the same pipeline from. Throws for what a description cannot say, such as a curve. */
-export const launchLineOf = (pipeline: Element): string => printLine(outlineOf(pipeline), 'pipeline');
+export const toLaunchLine = (pipeline: Element): string => printLine(outlineOf(pipeline), 'pipeline');

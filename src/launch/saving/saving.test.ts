@@ -5,7 +5,6 @@ import {
   InterpolationSource,
   LfoSource,
   launch,
-  launchLineOf,
   loadPipeline,
   make,
   Pipeline,
@@ -13,6 +12,7 @@ import {
   savePipeline,
   TriggerSource,
   toDot,
+  toLaunchLine,
 } from '../../host/node/index.ts';
 
 const DESCRIPTIONS = [
@@ -43,13 +43,13 @@ describe.each(DESCRIPTIONS)('%s', (description) => {
 
   test('comes back whole from its launch line', () => {
     const pipeline = launch(description);
-    expect(shapeOf(launch(launchLineOf(pipeline)))).toEqual(shapeOf(pipeline));
+    expect(shapeOf(launch(toLaunchLine(pipeline)))).toEqual(shapeOf(pipeline));
   });
 });
 
 test('a plain chain prints as it was typed', () => {
   const line = 'videotestsrc num-buffers=3 ! x264enc ! mp4mux ! filesink location="a b.mp4"';
-  expect(launchLineOf(launch(line))).toBe(line);
+  expect(toLaunchLine(launch(line))).toBe(line);
 });
 
 test.each(['json', 'xml'])('curves, offsets and named ghost pads work after a load from %s', async (format) => {
@@ -77,7 +77,7 @@ test.each(['json', 'xml'])('curves, offsets and named ghost pads work after a lo
   const loaded = loadPipeline(savePipeline(pipeline, format));
   expect(loaded.child('effects').pads.map(({ name }) => name)).toEqual(['in', 'out']);
   expect(await collect(loaded)).toEqual(await collect(pipeline));
-  expect(() => launchLineOf(pipeline)).toThrow(/control curve/);
+  expect(() => toLaunchLine(pipeline)).toThrow(/control curve/);
 });
 
 test('a pipeline that is running saves as it was described', async () => {

@@ -1,13 +1,13 @@
 import type { ChildProcess } from 'node:child_process';
 import { createRequire } from 'node:module';
 import type { Socket } from 'node:net';
-import { formatTime, host, limits, MILLISECOND, MillraceError } from '../../../core/index.ts';
+import { formatTime, host, limits, MILLISECOND, MillraceError, Turns } from '../../../core/index.ts';
 import type { Policy } from '../../../launch/policy.ts';
 import { pack, unpack } from '../../../plugins/threads/wire.ts';
 import type { TaskOptions, Tasks, ToChild, ToParent } from './protocol.ts';
 
 /** How a task in a child process is limited, stopped and followed. */
-export interface IsolatedOptions extends TaskOptions {
+export interface IsolateOptions extends TaskOptions {
   /** How long it may take, in nanoseconds. After that the process is killed, and the task fails with `timed-out`. */
   timeLimit?: number | undefined;
   /** What it may use. With none, anything. */
@@ -29,7 +29,7 @@ interface Running {
 export class Child<T extends Tasks> {
   readonly #entry: string;
   #running: Running | undefined = undefined;
-  #turn: Promise<unknown> = Promise.resolve();
+  readonly #turns = new Turns();
 
   /** `entry` is the import that names the built module which serves the tasks. */
   constructor(entry: string) {
@@ -44,7 +44,7 @@ export class Child<T extends Tasks> {
   call<K extends keyof T & string>(
     name: K,
     input: Parameters<T[K]>[0],
-    options: IsolatedOptions = {},
+    options: IsolateOptions = {},
   ): Promise<Awaited<ReturnType<T[K]>>> {
     const task: ToChild = {
       type: 'task',
@@ -54,14 +54,13 @@ export class Child<T extends Tasks> {
       limits: { ...limits },
       cwd: process.cwd(),
     };
-    const result = this.#turn.then(() => this.#run(task, options));
-    this.#turn = result.catch(() => {});
+    const result = this.#turns.run(() => this.#run(task, options));
     return result as Promise<Awaited<ReturnType<T[K]>>>;
   }
 
   /** Ends the process, once the tasks that it was given are done. */
   async close(): Promise<void> {
-    await this.#turn;
+    await this.#turns.idle;
     await this.#kill();
   }
 
@@ -97,7 +96,7 @@ export class Child<T extends Tasks> {
     return { process: child, ended };
   }
 
-  async #run(task: ToChild, { signal, timeLimit, onProgress, onWarning }: IsolatedOptions): Promise<unknown> {
+  async #run(task: ToChild, { signal, timeLimit, onProgress, onWarning }: IsolateOptions): Promise<unknown> {
     signal?.throwIfAborted();
     if (timeLimit !== undefined && !(timeLimit >= MILLISECOND))
       throw new MillraceError('invalid-value', `the time limit is ${timeLimit} ns`, {

@@ -5,7 +5,7 @@ import { savePipeline } from '../../../launch/saving/index.ts';
 import { type ConvertOptions, checkOutput } from '../../../recipes/convert.ts';
 import type { Discovery } from '../../../recipes/discover.ts';
 import type { Input } from '../../../recipes/input.ts';
-import { Child, type IsolatedOptions } from './child.ts';
+import { Child, type IsolateOptions } from './child.ts';
 import { withDraft } from './draft.ts';
 import type { TASKS } from './tasks.ts';
 
@@ -15,15 +15,15 @@ import type { TASKS } from './tasks.ts';
  */
 export class Isolate implements AsyncDisposable {
   readonly #child = new Child<typeof TASKS>('#isolate-worker');
-  readonly #defaults: Pick<IsolatedOptions, 'timeLimit' | 'policy'>;
+  readonly #defaults: Pick<IsolateOptions, 'timeLimit' | 'policy'>;
 
   /** Each task has this time limit and this policy, unless it is given its own. */
-  constructor(defaults: Pick<IsolatedOptions, 'timeLimit' | 'policy'> = {}) {
+  constructor(defaults: Pick<IsolateOptions, 'timeLimit' | 'policy'> = {}) {
     this.#defaults = defaults;
   }
 
   /** Runs a description, or a copy of a pipeline that could be saved. The child has the plugins that it finds by itself. */
-  async run(pipeline: string | Pipeline, options?: IsolatedOptions): Promise<void> {
+  async run(pipeline: string | Pipeline, options?: IsolateOptions): Promise<void> {
     const all = this.#with(options);
     if (typeof pipeline !== 'string' && pipeline.guard && !all.policy)
       throw new MillraceError('invalid-value', "a pipeline's policy does not go with its copy", {
@@ -37,7 +37,7 @@ export class Isolate implements AsyncDisposable {
   }
 
   /** As `convert`. The output appears whole or not at all, whatever happens to the child. */
-  async convert(input: Input, output: string, options: ConvertOptions & IsolatedOptions = {}): Promise<void> {
+  async convert(input: Input, output: string, options: ConvertOptions & IsolateOptions = {}): Promise<void> {
     const all = this.#with(options);
     const refusal = all.policy && guardOf(all.policy, registry)({ kind: 'file', path: output, mode: 'write' });
     if (refusal) throw new MillraceError('forbidden', `cannot write "${output}": ${refusal}`);
@@ -51,7 +51,7 @@ export class Isolate implements AsyncDisposable {
   }
 
   /** As `discover`. */
-  discover(input: Input, options?: IsolatedOptions): Promise<Discovery> {
+  discover(input: Input, options?: IsolateOptions): Promise<Discovery> {
     return this.#child.call('discover', String(input), this.#with(options));
   }
 
@@ -64,7 +64,7 @@ export class Isolate implements AsyncDisposable {
     return this.close();
   }
 
-  #with(options: IsolatedOptions = {}): IsolatedOptions {
+  #with(options: IsolateOptions = {}): IsolateOptions {
     return {
       ...options,
       timeLimit: options.timeLimit ?? this.#defaults.timeLimit,
