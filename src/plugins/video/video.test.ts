@@ -172,6 +172,15 @@ describe('videoflip', () => {
     }
   });
 
+  test('the tag of one stream does not turn the next', async () => {
+    await using harness = await Harness.create('videoflip video-direction=auto', { caps: grey(3, 2) });
+    await harness.pushEvent({ type: 'tag', scope: 'stream', tags: new TagList({ 'image-orientation': 'rotate-90' }) });
+    await harness.push(rows, { pts: 0 });
+    await harness.pushEvent({ type: 'stream-start', streamId: 'next' });
+    await harness.push(rows, { pts: 1 });
+    expect((await harness.finish()).map(({ data }) => data.join(''))).toEqual(['415263', '123456']);
+  });
+
   test('can be turned while it plays', async () => {
     await using harness = await Harness.create('videoflip', { caps: grey(3, 2) });
     await harness.push(rows, { pts: 0 });

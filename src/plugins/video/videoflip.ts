@@ -68,11 +68,11 @@ export class VideoFlip extends Transform.define({
   }
 
   protected override onStop(): void {
-    this.#tagged = UPRIGHT;
-    this.#choose();
+    this.#forgetTag();
   }
 
   protected override onEvent(event: DownstreamEvent, pad: Pad): FlowResult {
+    if (event.type === 'stream-start' && this.#tagged !== UPRIGHT) this.#forgetTag();
     // The tag comes after the caps, so the output is agreed at the first picture, when both are known.
     if (event.type === 'caps' && this.props.videoDirection === 'auto' && !this.srcPad.caps) return 'ok';
     if (event.type !== 'tag' && event.type !== 'segment') return super.onEvent(event, pad);
@@ -118,6 +118,11 @@ export class VideoFlip extends Transform.define({
     this.#tagged = tagged;
     this.#choose();
     return this.props.videoDirection === 'auto' ? { ...event, tags: event.tags.without('image-orientation') } : event;
+  }
+
+  #forgetTag(): void {
+    this.#tagged = UPRIGHT;
+    this.#choose();
   }
 
   #choose(): void {
