@@ -15,6 +15,8 @@ const files = make('splitmuxsink', {
 const pipeline = launch(`${camera} ! videoconvert ! x264enc name=encoder tune=zerolatency`).add(files);
 pipeline.child('encoder').link(files);
 
+// With no camera, `autovideosrc` gives a test picture, and says so in a warning.
+pipeline.bus.on('warning', ({ error }) => console.warn(error.describe()));
 pipeline.bus.on('element', ({ structure }) => {
   if (structure.name === 'splitmuxsink-fragment-closed') console.log(structure.get('location'));
 });

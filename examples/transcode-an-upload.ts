@@ -1,4 +1,5 @@
 // Answers each upload with its sound as MP3, which starts to flow before the upload has ended.
+// The body is the file itself. For a form (multipart/form-data), put in the stream that a form parser gives for its file.
 // Arguments: [PORT]. Then: curl --data-binary @talk.mp4 http://127.0.0.1:8080 --output talk.mp3
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';

@@ -7,6 +7,7 @@ import { promisify } from 'node:util';
 import { build } from 'esbuild';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
 import { discover, launch, SECOND } from '../src/host/node/index.ts';
+import { numbersOf, samplesOf } from '../src/testing/playback.fixture.ts';
 import { millrace, words } from './command.ts';
 import { collect, scratch } from './scratch.ts';
 
@@ -135,6 +136,21 @@ test('join-files joins films of different sizes and rates, in order', async () =
   expect(await factsOf('joined.mp4')).toEqual([3, 'H.264', 'AAC']);
   const colours = (await picturesOf('joined.mp4')).map((picture) => colourAt(picture, 2, 2));
   expect(colours).toEqual([...Array(60).fill('000'), ...Array(30).fill('200')]);
+});
+
+test('join-files keeps the sound in step after a film that has none', async () => {
+  await run('join-files', 'three.mp4', 'red.mp4', 'silent.mp4', 'ball.mp4');
+  const sound = numbersOf(
+    await samplesOf(
+      `filesrc location="${file('three.mp4')}" ! decodebin ! audioconvert ! audio/x-raw,format=F32LE,channels=1`,
+    ),
+  );
+  const isHeard = (second) =>
+    sound
+      .subarray(48000 * second)
+      .slice(0, 480)
+      .some((value) => value > 0.1);
+  expect([0.95, 1.05, 1.12, 1.2, 3.1].map(isHeard)).toEqual([true, false, false, true, true]);
 });
 
 test('write-a-plugin gives the command an element', async () => {
