@@ -175,6 +175,22 @@ describe('a split recording', () => {
     ]);
   });
 
+  test.each([
+    ['wav', 'identity', 'WAV'],
+    ['opus', 'audioresample ! opusenc', 'Ogg'],
+    ['ogg', 'audioconvert ! vorbisenc', 'Ogg'],
+    ['mka', 'flacenc', 'Matroska'],
+    ['avi', 'lamemp3enc', 'AVI'],
+  ])('named .%s has that container', async (extension, encoder, format) => {
+    const file = scratch();
+    await launch(`audiotestsrc num-buffers=15 samplesperbuffer=4410 ! ${encoder} ! s.audio_0
+      splitmuxsink name=s location="${file(`%d.${extension}`)}" max-size-time=${SECOND}`).run();
+    const found = await Promise.all(readdirSync(file()).map((name) => discover(file(name))));
+    expect(found.map((part) => [part.format, part.duration / SECOND])).toEqual(
+      [1, 0.5].map((seconds) => [expect.stringContaining(format), expect.closeTo(seconds, 0)]),
+    );
+  });
+
   test('by date never writes over a file from the same second', async () => {
     const file = scratch();
     const closed = await record(file('%Y/%H%M%S.mp4'), { keys: 10, asks: false });

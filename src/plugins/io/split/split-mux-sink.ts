@@ -22,10 +22,17 @@ const request = { direction: 'sink', presence: 'request' } as const;
 /** The muxer that a file name implies, where the user has named none. */
 const MUXERS: Readonly<Record<string, string>> = {
   '.mkv': 'matroskamux',
+  '.mka': 'matroskamux',
   '.webm': 'webmmux',
   '.ts': 'mpegtsmux',
   '.mov': 'qtmux',
   '.flv': 'flvmux',
+  '.avi': 'avimux',
+  '.ogg': 'oggmux',
+  '.oga': 'oggmux',
+  '.ogv': 'oggmux',
+  '.opus': 'oggmux',
+  '.wav': 'wavenc',
 };
 
 const structureProp = (doc: string): Prop<Structure | undefined, Structure | string> =>
