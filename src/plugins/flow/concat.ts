@@ -1,13 +1,5 @@
 import type { StreamItem } from '../../base/index.ts';
-import {
-  type Caps,
-  type DownstreamEvent,
-  type FlowResult,
-  MediaBuffer,
-  type Pad,
-  prop,
-  type Wait,
-} from '../../core/index.ts';
+import { type DownstreamEvent, type FlowResult, MediaBuffer, type Pad, prop, type Wait } from '../../core/index.ts';
 import { Junction } from './junction.ts';
 import { delayed, runningEndOf } from './stream-reach.ts';
 
@@ -63,10 +55,6 @@ export class Concat extends Junction.define({
   protected override internalLinks(pad: Pad): readonly Pad[] {
     const { activePad } = this.props;
     return pad !== this.srcPad ? [this.srcPad] : activePad ? [activePad] : [];
-  }
-
-  protected override queryCaps(pad: Pad): Caps {
-    return pad === this.srcPad ? pad.template.caps : super.queryCaps(pad);
   }
 
   protected override waitAt(pad: Pad): Wait {

@@ -1,12 +1,4 @@
-import {
-  type Caps,
-  type DownstreamEvent,
-  type FlowResult,
-  isSticky,
-  type MediaBuffer,
-  type Pad,
-  prop,
-} from '../../core/index.ts';
+import { type DownstreamEvent, type FlowResult, isSticky, type MediaBuffer, type Pad, prop } from '../../core/index.ts';
 import { Junction } from './junction.ts';
 
 /** Passes on the buffers of all its inputs, as they come. */
@@ -38,10 +30,6 @@ export class Funnel extends Junction.define({
     if (event.type === 'flush-start' || event.type === 'flush-stop') return this.flush(event);
     if (event.type === 'eos') return this.#haveAllEnded() ? this.send(event, pad) : 'ok';
     return isSticky(event) && !this.isCurrent(pad) ? 'ok' : this.send(event, pad);
-  }
-
-  protected override queryCaps(pad: Pad): Caps {
-    return pad === this.srcPad ? pad.template.caps : super.queryCaps(pad);
   }
 
   #haveAllEnded(): boolean {

@@ -2,7 +2,6 @@ import type { StreamItem } from '../../base/index.ts';
 import {
   after,
   BufferFlag,
-  type Caps,
   combineLatencies,
   type DownstreamEvent,
   type Flow,
@@ -133,10 +132,6 @@ export class InputSelector extends Junction.define({
 
   protected override internalLinks(pad: Pad): readonly Pad[] {
     return pad !== this.srcPad ? [this.srcPad] : this.#active ? [this.#active] : [];
-  }
-
-  protected override queryCaps(pad: Pad): Caps {
-    return pad === this.srcPad ? pad.template.caps : super.queryCaps(pad);
   }
 
   protected override waitAt(pad: Pad): Wait {

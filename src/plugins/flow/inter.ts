@@ -13,6 +13,7 @@ import {
   prop,
   type Wait,
 } from '../../core/index.ts';
+import { retime } from '../../media/retime.ts';
 
 /** How far the two pipelines' times may move apart before the consumer takes that for a jump, as after a pause or a seek. */
 const DRIFT = 200 * MILLISECOND;
@@ -49,12 +50,6 @@ const producerName = prop.string({
   default: 'default',
   doc: 'The name that joins an intersink to its intersrc elements',
 });
-
-function shift(buffer: MediaBuffer, by: (time: number) => number): MediaBuffer {
-  buffer.pts = buffer.pts === undefined ? undefined : by(buffer.pts);
-  buffer.dts = buffer.dts === undefined ? undefined : by(buffer.dts);
-  return buffer;
-}
 
 function channelOf(element: Element & { props: { producerName: string } }): Channel {
   const { producerName } = element.props;
@@ -94,7 +89,7 @@ export class InterSink extends Sink.define({
   protected override render(buffer: MediaBuffer): void {
     const { segment, caps } = this.sinkPad;
     for (const deliver of this.#channel?.consumers ?? [])
-      deliver({ buffer: shift(buffer.share(), (time) => segment.extendRunningTime(time)), caps });
+      deliver({ buffer: retime(buffer.share(), (time) => segment.extendRunningTime(time)), caps });
   }
 }
 
@@ -170,16 +165,16 @@ export class InterSrc extends Source.define({
     }
     if (this.#needsKey) buffer.flags |= BufferFlag.discont;
     this.#needsKey = false;
-    this.#retime(parcel);
+    this.#moveToOwnTime(parcel);
     this.#parcels.push(parcel);
     this.changed.notify();
   };
 
-  #retime({ buffer }: Parcel): void {
+  #moveToOwnTime({ buffer }: Parcel): void {
     const now = this.context.runningTime;
     const offset = now - (buffer.dts ?? buffer.pts ?? now);
     if (this.#offset === undefined || Math.abs(offset - this.#offset) > DRIFT) this.#offset = offset;
-    shift(buffer, (time) => time + (this.#offset ?? 0));
+    retime(buffer, (time) => time + (this.#offset ?? 0));
   }
 
   #isFull(): boolean {

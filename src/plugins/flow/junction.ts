@@ -1,5 +1,13 @@
 import { pushItem, type StreamItem } from '../../base/index.ts';
-import { type DownstreamEvent, Element, type FlowResult, isSticky, MediaBuffer, type Pad } from '../../core/index.ts';
+import {
+  type Caps,
+  type DownstreamEvent,
+  Element,
+  type FlowResult,
+  isSticky,
+  MediaBuffer,
+  type Pad,
+} from '../../core/index.ts';
 
 /** The base of elements that put several inputs onto one output, one item at a time. */
 export abstract class Junction extends Element.define({
@@ -17,6 +25,11 @@ export abstract class Junction extends Element.define({
 
   protected override onStop(): void {
     this.#current = undefined;
+  }
+
+  /** The output changes its format with its input, so no one input limits it. */
+  protected override queryCaps(pad: Pad): Caps {
+    return pad === this.srcPad ? pad.template.caps : super.queryCaps(pad);
   }
 
   /** Whether the output has this input's sticky events. */

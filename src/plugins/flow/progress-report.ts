@@ -22,6 +22,14 @@ const UNITS: Readonly<Record<string, readonly [Format, number]>> = {
   default: ['default', 1],
 };
 
+/** What `format` takes. GStreamer has that property as a string, so it is checked at the start. */
+const FORMAT = prop.enum({
+  values: ['auto', 'time', 'bytes', 'default'],
+  unbuilt: { percent: 5, buffers: 4 },
+  default: 'auto',
+  doc: 'The unit',
+});
+
 /** Prints how far the stream has come, and posts it as a `progress` element message. */
 export class ProgressReport extends Transform.define({
   name: 'progressreport',
@@ -45,14 +53,7 @@ export class ProgressReport extends Transform.define({
   protected override onStart(): void {
     this.#began = this.#reported = host.now();
     this.#latest = undefined;
-    prop
-      .enum({
-        values: ['auto', 'time', 'bytes', 'default'],
-        unbuilt: { percent: 5, buffers: 4 },
-        default: 'auto',
-        doc: '',
-      })
-      .accept(this.props.format);
+    FORMAT.accept(this.props.format);
   }
 
   protected override transform(buffer: MediaBuffer): MediaBuffer {

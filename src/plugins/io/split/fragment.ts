@@ -11,6 +11,7 @@ import {
   Segment,
   type Wait,
 } from '../../../core/index.ts';
+import { retime } from '../../../media/retime.ts';
 import type { Provenance } from './interleaver.ts';
 
 /** Gives a muxer its streams. */
@@ -86,8 +87,7 @@ export class Fragment {
       if (stream.events.length === 0) stream.outlet.send({ type: 'segment', segment: new Segment() });
       stream.events = events;
     }
-    buffer.pts = buffer.pts === undefined ? undefined : buffer.pts - this.start;
-    buffer.dts = buffer.dts === undefined ? undefined : buffer.dts - this.start;
+    retime(buffer, (time) => time - this.start);
     this.bytes += buffer.size;
     const isGap = (buffer.flags & BufferFlag.gap) !== 0 && buffer.size === 0;
     if (!stream || isGap) buffer.release();

@@ -7,6 +7,7 @@ import {
   type FlowResult,
   MediaBuffer,
 } from '../../../core/index.ts';
+import { retime } from '../../../media/retime.ts';
 
 /** What the writer must know of a buffer that has left its own pad. */
 export interface Provenance {
@@ -79,8 +80,7 @@ export class Interleaver extends Aggregator.define({
     };
     const input = inputs.reduce((first, other) => (placeOf(other) < placeOf(first) ? other : first));
     const buffer = input.pop() as MediaBuffer;
-    buffer.pts = buffer.pts === undefined ? undefined : input.segment.extendRunningTime(buffer.pts);
-    buffer.dts = buffer.dts === undefined ? undefined : input.segment.extendRunningTime(buffer.dts);
+    retime(buffer, (time) => input.segment.extendRunningTime(time));
     this.#hasData = true;
     this.#requestKeyFrames(buffer.pts ?? 0);
     const ends = this.#ended

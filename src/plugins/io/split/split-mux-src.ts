@@ -10,6 +10,7 @@ import {
   type StreamInfo,
 } from '../../../base/index.ts';
 import { Bin, type Element, MillraceError, prop, signal, wildcardPattern } from '../../../core/index.ts';
+import { retime } from '../../../media/retime.ts';
 import { MemorySource } from '../memory-source.ts';
 import { Part } from './part.ts';
 
@@ -52,10 +53,8 @@ class PartsReader implements PacketReader {
     for (; this.#index < this.#parts.length; this.#index++) {
       const packet = await (await this.#current()).read();
       if (packet) {
-        const { buffer } = packet;
         const { start } = this.#parts[this.#index];
-        buffer.pts = buffer.pts === undefined ? undefined : buffer.pts + start;
-        buffer.dts = buffer.dts === undefined ? undefined : buffer.dts + start;
+        retime(packet.buffer, (time) => time + start);
         return packet;
       }
       await this.close();
