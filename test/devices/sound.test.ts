@@ -1,6 +1,6 @@
 import { spawnSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
-import { afterEach, beforeAll, describe, expect, test, vi } from 'vitest';
+import { afterEach, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { DeviceMonitor, findDevices, launch, SECOND } from '../../src/host/node/index.ts';
 import { bytesOf, numbersOf, samplesOf } from '../../src/testing/playback.fixture.ts';
 import { eventually, folder, run, startPulse } from './servers.ts';
@@ -48,37 +48,55 @@ describe('PulseAudio', () => {
     server = (await startPulse()).address;
   });
 
-  /** The samples of the left channel that sound at the speaker while some work is done. */
-  async function overhear(work) {
-    await using listener = launch`pulsesrc server=${server} device=speaker.monitor ! audio/x-raw,format=S16LE,rate=44100,channels=2 ! appsink name=end sync=false`;
+  /** Listens at the speaker. `hears` waits for so many samples of sound in the left channel, and `all` for the silence after. */
+  async function overhear() {
+    const listener = launch(
+      `pulsesrc server=${server} device=speaker.monitor ! ${STEREO} ! appsink name=end sync=false`,
+    );
     const samples = [];
+    const soundIn = (part) => numbersOf(part, Int16Array).filter((sample, i) => i % 2 === 0 && sample !== 0);
+    onTestFinished(() => listener.stop());
     await listener.play();
     void (async () => {
       for await (const sample of listener.child('end')) samples.push(sample);
     })();
     await eventually(() => expect(samples.length).toBeGreaterThan(0));
-    await work();
-    const count = samples.length;
-    await eventually(() => expect(samples.length).toBeGreaterThan(count + 20));
-    return numbersOf(samples, Int16Array).filter((sample, i) => i % 2 === 0 && sample !== 0);
+    return {
+      hears: (count) => eventually(() => expect(soundIn(samples).length).toBeGreaterThanOrEqual(count)),
+      all: () => eventually(() => expect(soundIn(samples.slice(-20))).toHaveLength(0)).then(() => soundIn(samples)),
+    };
   }
 
+  // With sync, a sink that has been held up drops what is late, so the tests that count samples do without.
   test('every sample is heard, at the volume of the mixer', async () => {
-    const heard = await overhear(() => launch(`${TONE} ! pulsesink server=${server} volume=0.5`).run());
+    const { hears, all } = await overhear();
+    await launch(`${TONE} ! pulsesink server=${server} volume=0.5 sync=false`).run();
+    await hears(20 * 1024);
+    const heard = await all();
     expect(heard.length).toBe(20 * 1024);
     expect(Math.max(...heard) / 32768).toBeCloseTo(0.25, 2);
   });
 
-  test('a pause loses no sound, and the card is the clock', async () => {
-    const heard = await overhear(async () => {
-      await using pipeline = launch(`${TONE.replace('20', '60')} ! pulsesink name=card server=${server}`);
-      await pipeline.play();
-      expect(pipeline.clock).toBe(pipeline.child('card').provideClock());
-      await eventually(async () => expect(await pipeline.position()).toBeGreaterThan(0.4 * SECOND));
-      await pipeline.pause();
-      await pipeline.run();
-    });
-    expect(Math.abs(heard.length - 60 * 1024)).toBeLessThan(0.1 * 44100);
+  test('what the card holds at a pause is played after it', async () => {
+    const { hears, all } = await overhear();
+    const total = 100 * 1024;
+    await using pipeline = launch(
+      `${TONE.replace('20', '100')} ! pulsesink server=${server} sync=false buffer-time=1000000`,
+    );
+    await pipeline.play();
+    await hears(0.2 * 44100);
+    await pipeline.pause();
+    await pipeline.run();
+    // The card holds up to a second, and says only roughly how far it has played.
+    await hears(total - 0.4 * 44100);
+    expect((await all()).length).toBeLessThan(total + 0.4 * 44100);
+  });
+
+  test('the card is the clock, and that runs', async () => {
+    await using pipeline = launch`audiotestsrc ! pulsesink name=card server=${server}`;
+    await pipeline.play();
+    expect(pipeline.clock).toBe(pipeline.child('card').provideClock());
+    await eventually(async () => expect(await pipeline.position()).toBeGreaterThan(0.2 * SECOND));
   });
 
   test('mixers see its name and its facts', async () => {
@@ -88,6 +106,8 @@ describe('PulseAudio', () => {
     await eventually(() =>
       expect(run('pactl', '-s', server, 'list', 'sink-inputs')).toMatch(/Mute: yes.*"music".*"Radio"/s),
     );
+    await pipeline.stop();
+    expect(pipeline.child('card').props.deviceName).toBeUndefined();
   });
 
   test('a missing device, a missing server and one that goes are named', async () => {
