@@ -12,6 +12,12 @@ export interface SoundSettings {
   properties?: Readonly<Record<string, string>>;
 }
 
+/** A level in a server's mixer. What is left out stays as it is. */
+export interface SoundLevel {
+  volume?: number;
+  mute?: boolean;
+}
+
 /** A device that is open in one direction. It has one stream at a time. */
 export interface SoundDevice {
   readonly caps: Caps;
@@ -22,7 +28,7 @@ export interface SoundDevice {
   play(info: AudioInfo, periods: AudioPeriods): MaybePromise<AudioOutput>;
   record?(info: AudioInfo, periods: AudioPeriods): MaybePromise<AudioInput>;
   /** Sets the level of its stream, now or when that starts, in a server's mixer. */
-  setLevel?(level: { volume?: number; mute?: boolean }): void;
+  setLevel?(level: SoundLevel): void;
   close(): void;
 }
 

@@ -1,7 +1,13 @@
 import { Adapter, host, MediaBuffer } from '../../core/index.ts';
 import type { AudioFormat, AudioInfo, AudioInput, AudioOutput, AudioPeriods } from '../../media/index.ts';
 import { Playout } from '../devices/playout.ts';
-import { type SoundDevice, type SoundSettings, type SoundSystem, soundCaps } from '../devices/sound.ts';
+import {
+  type SoundDevice,
+  type SoundLevel,
+  type SoundSettings,
+  type SoundSystem,
+  soundCaps,
+} from '../devices/sound.ts';
 import { bytesAt, koffi, type Pointer } from './library.ts';
 import { bindPulse, type PulsePort, PulseServer } from './pulse-server.ts';
 
@@ -63,7 +69,7 @@ class PulseDevice implements SoundDevice {
   readonly #settings: SoundSettings;
   readonly #isPlayer: boolean;
   readonly #action: string;
-  #level: { volume?: number; mute?: boolean } = {};
+  #level: SoundLevel = {};
   #stream: Pointer = null;
   #channels = 0;
 
@@ -158,7 +164,7 @@ class PulseDevice implements SoundDevice {
     };
   }
 
-  setLevel(level: { volume?: number; mute?: boolean }): void {
+  setLevel(level: SoundLevel): void {
     this.#level = { ...this.#level, ...level };
     const { c, context } = this.#server;
     if (!this.#stream || c.pa_stream_get_state(this.#stream) !== STREAM_READY) return;

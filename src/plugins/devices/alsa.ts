@@ -1,6 +1,7 @@
 import { alsa } from '../../backends/devices.ts';
 import { prop, Rank } from '../../core/index.ts';
-import { DeviceSink, DeviceSource, type SoundChoice } from './sound-devices.ts';
+import type { SoundChoice } from './sound-card.ts';
+import { DeviceSink, DeviceSource } from './sound-devices.ts';
 
 const ALSA_PROPS = {
   device: prop.string({ default: 'default', doc: 'The name of the device, such as plughw:1' }),
@@ -18,12 +19,6 @@ export class AlsaSink extends DeviceSink.define({
   needs: [alsa],
   props: ALSA_PROPS,
 }) {
-  constructor(name?: string) {
-    super(name);
-    this.compute('deviceName', () => this.opened?.name);
-    this.compute('cardName', () => this.opened?.card);
-  }
-
   protected override get choice(): SoundChoice {
     return { system: alsa.api, device: this.props.device };
   }
@@ -40,12 +35,6 @@ export class AlsaSrc extends DeviceSource.define({
   props: ALSA_PROPS,
   ignored: ['use-driver-timestamps'],
 }) {
-  constructor(name?: string) {
-    super(name);
-    this.compute('deviceName', () => this.opened?.name);
-    this.compute('cardName', () => this.opened?.card);
-  }
-
   protected override get choice(): SoundChoice {
     return { system: alsa.api, device: this.props.device };
   }

@@ -1,7 +1,7 @@
-import type { SoundDevice } from '../../backends/devices/sound.ts';
 import { pulse } from '../../backends/devices.ts';
 import { type PropValues, prop, Rank, Structure } from '../../core/index.ts';
-import { DeviceSink, DeviceSource, type SoundChoice } from './sound-devices.ts';
+import type { SoundChoice } from './sound-card.ts';
+import { DeviceSink, DeviceSource } from './sound-devices.ts';
 
 const PULSE_PROPS = {
   server: prop.string({ doc: "The address of the server; by default, the user's own" }),
@@ -16,28 +16,12 @@ const PULSE_PROPS = {
   volume: prop.number({ min: 0, max: 10, default: 1, doc: "What the server's mixer multiplies each sample by" }),
   mute: prop.boolean({ default: false, doc: "Whether the server's mixer silences the stream" }),
 };
-type PulseProps = PropValues<typeof PULSE_PROPS>;
 
-function choiceOf({ server, device, clientName, streamProperties }: PulseProps): SoundChoice {
+function choiceOf({ server, device, clientName, streamProperties }: PropValues<typeof PULSE_PROPS>): SoundChoice {
   const properties = Object.fromEntries(
     [...(streamProperties?.fields ?? [])].map(([key, value]) => [key, String(value)]),
   );
   return { system: pulse.api, server, device, clientName, properties };
-}
-
-/** A level that was never set is left to the server, which remembers what the user chose in a mixer. */
-class Level {
-  readonly #set: { volume?: number; mute?: boolean } = {};
-
-  note(key: string, props: PulseProps, device: SoundDevice | undefined): void {
-    if (key !== 'volume' && key !== 'mute') return;
-    Object.assign(this.#set, { [key]: props[key] });
-    this.apply(device);
-  }
-
-  apply(device: SoundDevice | undefined): void {
-    device?.setLevel?.(this.#set);
-  }
 }
 
 /** Plays sound through PulseAudio or PipeWire. */
@@ -50,21 +34,12 @@ export class PulseSink extends DeviceSink.define({
   needs: [pulse],
   props: PULSE_PROPS,
 }) {
-  readonly #level = new Level();
-
   protected override get choice(): SoundChoice {
     return choiceOf(this.props);
   }
 
-  protected override async onOpen(): Promise<void> {
-    await super.onOpen();
-    this.report('currentDevice', this.opened?.id);
-    this.report('deviceName', this.opened?.name);
-    this.#level.apply(this.opened);
-  }
-
   protected override onPropertyChanged(key: string): void {
-    this.#level.note(key, this.props, this.opened);
+    if (key === 'volume' || key === 'mute') this.card.setLevel({ [key]: this.props[key] });
   }
 }
 
@@ -79,20 +54,11 @@ export class PulseSrc extends DeviceSource.define({
   props: PULSE_PROPS,
   unbuilt: ['source-output-index'],
 }) {
-  readonly #level = new Level();
-
   protected override get choice(): SoundChoice {
     return choiceOf(this.props);
   }
 
-  protected override async onOpen(): Promise<void> {
-    await super.onOpen();
-    this.report('currentDevice', this.opened?.id);
-    this.report('deviceName', this.opened?.name);
-    this.#level.apply(this.opened);
-  }
-
   protected override onPropertyChanged(key: string): void {
-    this.#level.note(key, this.props, this.opened);
+    if (key === 'volume' || key === 'mute') this.card.setLevel({ [key]: this.props[key] });
   }
 }

@@ -1,6 +1,7 @@
 import { sdlSound } from '../../backends/devices.ts';
 import { prop, Rank } from '../../core/index.ts';
-import { DeviceSink, type SoundChoice } from './sound-devices.ts';
+import type { SoundChoice } from './sound-card.ts';
+import { DeviceSink } from './sound-devices.ts';
 
 /** Plays sound through SDL2, which reaches the sound systems of macOS and Windows. */
 export class SdlAudioSink extends DeviceSink.define({
