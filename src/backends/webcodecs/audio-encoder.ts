@@ -1,10 +1,10 @@
-import { type MaybePromise, MediaBuffer, MILLISECOND, MillraceError, SECOND, scale } from '../../core/index.ts';
+import { type MaybePromise, MediaBuffer, MILLISECOND, SECOND, scale } from '../../core/index.ts';
 import { opusSamplesIn } from '../../media/bitstream/opus.ts';
 import { bytesOfDescription, USUAL_CODEC_STRINGS } from '../../media/coded/codec-string.ts';
 import type { CodedFormat } from '../../media/coded/coded-format.ts';
 import { AudioInfo } from '../../media/index.ts';
 import type { EncoderRequest, EncoderSession } from '../codecs.ts';
-import { Backlog } from './backlog.ts';
+import { WebEncoder } from './encoder.ts';
 import { missingCodec } from './support.ts';
 
 /** How many buffers may wait in the encoder. */
@@ -14,13 +14,14 @@ const LEAST_GAP = 40 * MILLISECOND;
 const SAMPLE_FORMATS: Readonly<Record<string, AudioSampleFormat>> = { S16LE: 's16', S32LE: 's32', F32LE: 'f32' };
 
 /** Encodes Opus or AAC. Times and trimming are worked out from counts of samples, since browsers differ in theirs. */
-class WebAudioEncoder implements EncoderSession {
+class WebAudioEncoder
+  extends WebEncoder<AudioEncoderConfig, AudioEncoder, EncodedAudioChunk, AudioDecoderConfig>
+  implements EncoderSession
+{
   format: CodedFormat & { rate: number };
   readonly latency = 30 * MILLISECOND;
   readonly #request: EncoderRequest;
   readonly #info: AudioInfo;
-  readonly #encoder: AudioEncoder;
-  readonly #backlog = new Backlog();
   /** From each time in the unbroken run of samples on, what is added to make it a time of the stream. */
   readonly #shifts: { from: number; by: number }[] = [];
   /** In samples of the input. */
@@ -30,18 +31,10 @@ class WebAudioEncoder implements EncoderSession {
   #end = Number.POSITIVE_INFINITY;
 
   constructor(request: EncoderRequest, info: AudioInfo, codec: string, config: AudioEncoderConfig) {
+    super(AudioEncoder, config);
     this.#request = request;
     this.#info = info;
     this.format = { kind: 'audio', codec, rate: codec === 'opus' ? 48000 : info.rate, channels: info.channels };
-    this.#encoder = new AudioEncoder({
-      output: (chunk, meta) => this.#backlog.guard(() => this.#receive(chunk, meta?.decoderConfig)),
-      error: (cause) =>
-        this.#backlog.fail(
-          new MillraceError('encode-failed', `the browser's encoder failed: ${cause.message}`, { cause }),
-        ),
-    });
-    this.#encoder.addEventListener('dequeue', () => this.#backlog.notify());
-    this.#encoder.configure(config);
   }
 
   encode(buffer: MediaBuffer): MaybePromise<void> {
@@ -51,39 +44,34 @@ class WebAudioEncoder implements EncoderSession {
     if (!last || by - last.by > LEAST_GAP) this.#shifts.push({ from, by });
     this.#send(buffer.data);
     buffer.release();
-    return this.#backlog.until(() => this.#encoder.encodeQueueSize < DEPTH);
+    return this.room(DEPTH);
   }
 
   adjust(): void {}
 
-  async finish(): Promise<void> {
+  override async finish(): Promise<void> {
     const { rate, bytesPerFrame } = this.#info;
     this.#end = scale(this.#given, this.format.rate, rate);
     // Silence pushes out what the encoder's delay holds back.
     if (this.#given > 0 && this.format.codec === 'opus') this.#send(new Uint8Array((rate / 100) * bytesPerFrame));
-    await this.#encoder.flush().catch(() => {});
-    await this.#backlog.until(() => true);
-  }
-
-  close(): void {
-    if (this.#encoder.state !== 'closed') this.#encoder.close();
+    await super.finish();
   }
 
   #send(data: Uint8Array): void {
     const { rate, channels, format, bytesPerFrame } = this.#info;
     const numberOfFrames = Math.floor(data.length / bytesPerFrame);
-    if (numberOfFrames === 0 || this.#encoder.state !== 'configured') return;
+    if (numberOfFrames === 0 || this.encoder.state !== 'configured') return;
     const sound = new AudioData({
       ...{ format: SAMPLE_FORMATS[format.name], sampleRate: rate, numberOfChannels: channels, numberOfFrames },
       timestamp: scale(this.#given, 1e6, rate),
       data: data as Uint8Array<ArrayBuffer>,
     });
     this.#given += numberOfFrames;
-    this.#encoder.encode(sound);
+    this.encoder.encode(sound);
     sound.close();
   }
 
-  #receive(chunk: EncodedAudioChunk, config: AudioDecoderConfig | undefined): void {
+  protected receive(chunk: EncodedAudioChunk, config: AudioDecoderConfig | undefined): void {
     if (config) this.format = { ...this.format, extradata: bytesOfDescription(config.description) };
     const { codec, rate, extradata } = this.format;
     const bytes = new Uint8Array(chunk.byteLength);

@@ -1,10 +1,10 @@
-import { type BufferFields, BufferFlag, type MaybePromise, MediaBuffer, MillraceError } from '../../core/index.ts';
+import { type BufferFields, BufferFlag, type MaybePromise, MediaBuffer } from '../../core/index.ts';
 import { bytesOfDescription } from '../../media/coded/codec-string.ts';
 import type { CodedFormat } from '../../media/coded/coded-format.ts';
 import { VideoInfo } from '../../media/index.ts';
 import { colorimetryIn } from '../../media/video/color-space.ts';
 import type { EncoderRequest, EncoderSession, Options } from '../codecs.ts';
-import { Backlog } from './backlog.ts';
+import { WebEncoder } from './encoder.ts';
 import { frameOf } from './frames.ts';
 import { missingCodec } from './support.ts';
 import { configsFor, unpacked, VIDEO_ENCODERS } from './video-settings.ts';
@@ -14,14 +14,16 @@ const DEPTH = 4;
 /** The most pictures from one key frame to the next where no setting says, as in x264. */
 const USUAL_KEY_DISTANCE = 250;
 
-class WebVideoEncoder implements EncoderSession {
+/** Encodes pictures. Their times go round the encoder, which keeps only whole microseconds. */
+class WebVideoEncoder
+  extends WebEncoder<VideoEncoderConfig, VideoEncoder, EncodedVideoChunk, VideoDecoderConfig>
+  implements EncoderSession
+{
   format: CodedFormat;
   readonly latency: number;
   readonly #request: EncoderRequest;
   readonly #info: VideoInfo;
   readonly #config: VideoEncoderConfig;
-  readonly #encoder: VideoEncoder;
-  readonly #backlog = new Backlog();
   readonly #keyDistance: number;
   /** The times of each picture, by the timestamp that stands for them. */
   readonly #times = new Map<number, BufferFields>();
@@ -29,6 +31,7 @@ class WebVideoEncoder implements EncoderSession {
   #sinceKey = 0;
 
   constructor(request: EncoderRequest, info: VideoInfo, config: VideoEncoderConfig) {
+    super(VideoEncoder, config);
     const { framerate, pixelAspectRatio: shape } = info;
     const { g, keyint } = unpacked(request.options);
     this.#request = request;
@@ -44,15 +47,6 @@ class WebVideoEncoder implements EncoderSession {
       framerate: framerate.numerator ? [framerate.numerator, framerate.denominator] : undefined,
       pixelAspectRatio: [shape.numerator, shape.denominator],
     };
-    this.#encoder = new VideoEncoder({
-      output: (chunk, meta) => this.#backlog.guard(() => this.#receive(chunk, meta?.decoderConfig)),
-      error: (cause) =>
-        this.#backlog.fail(
-          new MillraceError('encode-failed', `the browser's encoder failed: ${cause.message}`, { cause }),
-        ),
-    });
-    this.#encoder.addEventListener('dequeue', () => this.#backlog.notify());
-    this.#encoder.configure(config);
   }
 
   encode(buffer: MediaBuffer, isKeyForced: boolean): MaybePromise<void> {
@@ -73,27 +67,17 @@ class WebVideoEncoder implements EncoderSession {
     this.#stamp = timestamp;
     this.#sinceKey = keyFrame ? 1 : this.#sinceKey + 1;
     this.#times.set(timestamp, { pts, duration });
-    if (this.#encoder.state === 'configured') this.#encoder.encode(frame, { keyFrame });
+    if (this.encoder.state === 'configured') this.encoder.encode(frame, { keyFrame });
     frame.close();
-    return this.#backlog.until(() => this.#encoder.encodeQueueSize < DEPTH);
+    return this.room(DEPTH);
   }
 
   adjust(options: Options): void {
     const [{ bitrate }] = configsFor({ ...this.#request, options }, this.#info);
-    this.#encoder.configure({ ...this.#config, bitrate });
+    this.encoder.configure({ ...this.#config, bitrate });
   }
 
-  async finish(): Promise<void> {
-    // What fails a flush reaches the error callback too.
-    await this.#encoder.flush().catch(() => {});
-    await this.#backlog.until(() => true);
-  }
-
-  close(): void {
-    if (this.#encoder.state !== 'closed') this.#encoder.close();
-  }
-
-  #receive(chunk: EncodedVideoChunk, config: VideoDecoderConfig | undefined): void {
+  protected receive(chunk: EncodedVideoChunk, config: VideoDecoderConfig | undefined): void {
     if (config)
       this.format = {
         ...this.format,
