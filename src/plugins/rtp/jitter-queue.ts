@@ -16,6 +16,7 @@ import {
 import { type RtpHeader, sequenceDistance } from '../../media/rtp/packet.ts';
 import { Reception } from '../../media/rtp/reception.ts';
 import { Reorderer } from '../../media/rtp/reorderer.ts';
+import { HOLDING_SETTINGS } from '../../media/rtp/settings.ts';
 import { Timeline } from '../../media/rtp/timeline.ts';
 
 /** The name of the event that stands where packets were given up. */
@@ -40,18 +41,10 @@ export const timingMode = prop.enum({
 
 /** The properties of every element that has a {@link JitterQueue}. */
 export const JITTER_PROPS = {
-  latency: prop.uint({ default: 200, doc: 'How long to wait for a packet, in milliseconds' }),
+  ...HOLDING_SETTINGS,
   doLost: prop.boolean({ default: false, doc: 'Whether an event stands where packets were given up' }),
-  dropOnLatency: prop.boolean({
-    default: false,
-    doc: 'Whether to drop what downstream has not taken within the latency',
-  }),
   maxDropoutTime: prop.uint({ default: 60000, doc: 'A jump ahead by more milliseconds of packets is a new stream' }),
   maxMisorderTime: prop.uint({ default: 2000, doc: 'A jump back by more milliseconds of packets is a new stream' }),
-  maxTsOffsetAdjustment: prop.uint64({
-    default: 0,
-    doc: 'The most nanoseconds by which an offset moves in a frame; 0 is any',
-  }),
 } as const;
 
 /** What the packets of one payload type hold. */

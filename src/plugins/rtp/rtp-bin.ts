@@ -10,7 +10,7 @@ import {
   type Query,
   SECOND,
   Segment,
-  Structure,
+  type Structure,
   signal,
   type Transition,
   type UpstreamEvent,
@@ -19,6 +19,7 @@ import {
 import { RTCP, RTP } from '../../media/rtp/formats.ts';
 import { randomBits } from '../../media/rtp/packet.ts';
 import { NTP_TO_UNIX, SDES_ITEMS } from '../../media/rtp/rtcp.ts';
+import { REPORT_SETTINGS } from '../../media/rtp/settings.ts';
 import { timingMode } from './jitter-queue.ts';
 import { lineUp } from './lip-sync.ts';
 import { Receiver } from './receiver.ts';
@@ -70,20 +71,7 @@ export class RtpBin extends Receiver.define({
       doc: 'Whether every report of a sender lines its streams up, or only the first',
     }),
     minTsOffset: prop.uint64({ default: 4 * MILLISECOND, doc: 'The least correction to make, in nanoseconds' }),
-    maxTsOffset: prop.int64({
-      min: 0,
-      default: 3 * SECOND,
-      doc: 'The greatest offset to believe, in nanoseconds; 0 is any',
-    }),
-    ntpSync: prop.boolean({
-      default: false,
-      doc: 'Whether packets get the times at which they were made, by a shared clock',
-    }),
-    ntpTimeSource: prop.enum({
-      values: ['ntp', 'unix', 'running-time', 'clock-time'],
-      default: 'ntp',
-      doc: 'Which clock reports tell',
-    }),
+    ...REPORT_SETTINGS,
     rtcpSyncSendTime: prop.boolean({
       default: true,
       doc: 'Whether reports tell when packets were sent, and not when they were made',
@@ -93,10 +81,6 @@ export class RtpBin extends Receiver.define({
       unbuilt: { savp: 2, savpf: 4 },
       default: 'avp',
       doc: 'With avpf, requests for key frames go to the sender',
-    }),
-    sdes: prop.object<Structure, Structure | string>({
-      doc: 'What reports say of this participant, such as its cname',
-      accept: (value) => (value instanceof Structure ? value : Structure.parse(String(value))),
     }),
     stats: prop.object<{ malformed: number; sources: Structure[] }>({ doc: 'What is known of each other participant' }),
   },

@@ -6,6 +6,7 @@ import { host, MILLISECOND, MillraceError } from '../../core/index.ts';
 import { answerChallenge, type Challenge, pickChallenge } from '../../media/http/authorization.ts';
 import { type RtspHeaders, type RtspMessage, RtspReader, writeInterleaved, writeRtsp } from '../../media/rtp/rtsp.ts';
 import type { Location } from './location.ts';
+import type { TlsChecks } from './tls-checks.ts';
 
 /** With this many bytes unsent, the server is not reading, and what can be left out is. */
 const MOST_UNSENT = 1 << 20;
@@ -15,7 +16,7 @@ export interface ConnectionOptions {
   /** How long to wait for the connection and for each reply, in milliseconds. Zero is for ever. */
   timeout: number;
   userAgent: string | undefined;
-  checks: { certificate: boolean; name: boolean };
+  checks: TlsChecks;
   /** Takes a packet that came among the replies. Nothing more is read until a promise that it gives has resolved. */
   onPacket(channel: number, packet: Uint8Array): Promise<unknown> | undefined;
   /** Called once, unless the connection was closed from here. `isClean` says that the server hung up. */

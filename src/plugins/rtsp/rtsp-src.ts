@@ -8,13 +8,13 @@ import {
   MILLISECOND,
   MillraceError,
   prop,
-  SECOND,
-  Structure,
   signal,
   VERSION,
 } from '../../core/index.ts';
+import { HOLDING_SETTINGS, REPORT_SETTINGS } from '../../media/rtp/settings.ts';
 import { type Location, readLocation, type Transport } from './location.ts';
 import { SessionBin } from './session-bin.ts';
+import { TLS_VALIDATION, tlsChecksOf } from './tls-checks.ts';
 import { Visit } from './visit.ts';
 import type { Channel } from './wire.ts';
 
@@ -29,47 +29,12 @@ const LASTING: readonly ErrorCode[] = [
   'not-negotiated',
   'not-linked',
 ];
-const TLS_CHECKS = {
-  'unknown-ca': 1,
-  'bad-identity': 2,
-  'not-activated': 4,
-  expired: 8,
-  revoked: 16,
-  insecure: 32,
-  'generic-error': 64,
-};
-const ALL_CHECKS = Object.keys(TLS_CHECKS) as (keyof typeof TLS_CHECKS)[];
 
-/** The properties that its rtpbin has too. */
-const MANAGED = {
-  latency: prop.uint({ default: 2000, doc: 'How long to wait for a packet, in milliseconds' }),
-  dropOnLatency: prop.boolean({
-    default: false,
-    doc: 'Whether to drop what downstream has not taken within the latency',
-  }),
-  ntpSync: prop.boolean({
-    default: false,
-    doc: 'Whether packets get the times at which they were made, by a shared clock',
-  }),
-  ntpTimeSource: prop.enum({
-    values: ['ntp', 'unix', 'running-time', 'clock-time'],
-    default: 'ntp',
-    doc: 'Which clock reports tell',
-  }),
-  maxTsOffset: prop.int64({
-    min: 0,
-    default: 3 * SECOND,
-    doc: 'The greatest offset between streams to believe, in nanoseconds',
-  }),
-  maxTsOffsetAdjustment: prop.uint64({
-    default: 0,
-    doc: 'The most nanoseconds by which an offset moves in a frame; 0 is any',
-  }),
-  sdes: prop.object<Structure, Structure | string>({
-    doc: 'What reports say of this receiver, such as its cname',
-    accept: (value) => (value instanceof Structure ? value : Structure.parse(String(value))),
-  }),
-} as const;
+/** What to do when a visit has been lost. */
+type Remedy = 'try-tcp' | 'try-later' | 'try-now' | 'end' | 'end-early' | 'fail';
+
+/** The properties that it hands to its rtpbin. */
+const MANAGED = { ...HOLDING_SETTINGS, ...REPORT_SETTINGS } as const;
 
 /** Receives the streams of a camera or another RTSP server. */
 export class RtspSrc extends SessionBin.define({
@@ -142,13 +107,10 @@ export class RtspSrc extends SessionBin.define({
     }),
     userAgent: prop.string({ default: `Millrace/${VERSION}`, doc: 'What it calls itself' }),
     shortHeader: prop.boolean({ default: false, doc: 'Whether to leave out the headers that a server can do without' }),
-    tlsValidationFlags: prop.flags({
-      values: { 'no-flags': 0, ...TLS_CHECKS, 'validate-all': 127 },
-      default: ['validate-all'],
-      doc: 'What to check of a certificate: all, all but bad-identity, or 0 for nothing',
-    }),
+    tlsValidationFlags: TLS_VALIDATION,
     isLive: prop.boolean({ default: true, doc: 'Whether it plays in real time; false is not built' }),
   },
+  defaults: { latency: 2000 },
   signals: {
     'on-sdp': signal<(text: string) => void>('The server has described its streams'),
     'select-stream': signal<(index: number, caps: Caps) => boolean | undefined>('Give false to leave a stream out'),
@@ -189,7 +151,6 @@ export class RtspSrc extends SessionBin.define({
   }
 
   protected override async run(): Promise<void> {
-    const { props } = this;
     const location = this.#location;
     let transports = this.#transportsTo(location);
     let delay = BACK_OFF.first;
@@ -199,26 +160,31 @@ export class RtspSrc extends SessionBin.define({
       this.unwatch();
       await visit.close();
       if (!error || this.isOver) return;
-      const isUdp = visit.transport !== undefined && visit.transport !== 'tcp';
-      const hasFlowed = this.hasHeard;
-      if (hasFlowed) delay = BACK_OFF.first;
-      if (isUdp && !hasFlowed && error.code === 'timed-out' && transports.includes('tcp')) {
-        this.warn('timed-out', `nothing has come from ${location.place} by UDP, so ${this} tries TCP`, {
-          hint: 'a firewall may be in the way; protocols=tcp spares this wait',
-        });
-        transports = ['tcp'];
-      } else if (hasFlowed && visit.hasEnd && (visit.wasHungUp || error.code === 'timed-out')) this.endStreams();
-      else if (props.reconnect && !LASTING.includes(error.code) && !(error.code === 'not-found' && this.mayAddPads)) {
-        this.warn(error.code, `${error.message}; ${this} tries again in ${delay / 1000} s`);
-        await this.#sleep(delay);
-        delay = Math.min(2 * delay, BACK_OFF.longest);
-      } else if (!hasFlowed || !visit.wasHungUp) throw error;
-      else if (isUdp && props.udpReconnect) this.warn(error.code, `${error.message}; ${this} connects once more`);
-      else {
-        this.warn(error.code, `${error.message}, so the streams end`, {
-          hint: 'reconnect=true waits for it to come back',
-        });
-        this.endStreams();
+      if (this.hasHeard) delay = BACK_OFF.first;
+      switch (this.#remedyFor(error, visit, transports)) {
+        case 'try-tcp':
+          this.warn('timed-out', `nothing has come from ${location.place} by UDP, so ${this} tries TCP`, {
+            hint: 'a firewall may be in the way; protocols=tcp spares this wait',
+          });
+          transports = ['tcp'];
+          break;
+        case 'try-later':
+          this.warn(error.code, `${error.message}; ${this} tries again in ${delay / 1000} s`);
+          await this.#sleep(delay);
+          delay = Math.min(2 * delay, BACK_OFF.longest);
+          break;
+        case 'try-now':
+          this.warn(error.code, `${error.message}; ${this} connects once more`);
+          break;
+        case 'end-early':
+          this.warn(error.code, `${error.message}, so the streams end`, {
+            hint: 'reconnect=true waits for it to come back',
+          });
+          return this.endStreams();
+        case 'end':
+          return this.endStreams();
+        case 'fail':
+          throw error;
       }
     }
   }
@@ -269,14 +235,17 @@ export class RtspSrc extends SessionBin.define({
     );
   }
 
-  get #checks(): { certificate: boolean; name: boolean } {
-    const flags = this.props.tlsValidationFlags;
-    const skipped = flags.includes('validate-all') ? [] : ALL_CHECKS.filter((check) => !flags.includes(check));
-    if (skipped.length === ALL_CHECKS.length) return { certificate: false, name: false };
-    if (skipped.every((check) => check === 'bad-identity')) return { certificate: true, name: skipped.length === 0 };
-    throw new MillraceError('not-built', `skipping only ${skipped.join('+')} in tls-validation-flags is not built`, {
-      hint: "trust the server's certificate by naming its file in NODE_EXTRA_CA_CERTS",
-    });
+  #remedyFor({ code }: MillraceError, visit: Visit, transports: readonly Transport[]): Remedy {
+    const { hasHeard, props } = this;
+    const isUdp = visit.transport !== undefined && visit.transport !== 'tcp';
+    if (isUdp && !hasHeard && code === 'timed-out' && transports.includes('tcp')) return 'try-tcp';
+    // Many servers mark the end of a recording only by hanging up, or by falling silent.
+    if (hasHeard && visit.hasEnd && (visit.wasHungUp || code === 'timed-out')) return 'end';
+    // A path that has never been found is a mistake, but a camera that is starting again may lack it for a while.
+    const isLasting = LASTING.includes(code) || (code === 'not-found' && this.mayAddPads);
+    if (props.reconnect && !isLasting) return 'try-later';
+    if (!hasHeard || !visit.wasHungUp) return 'fail';
+    return isUdp && props.udpReconnect ? 'try-now' : 'end-early';
   }
 
   #createVisit(): Visit {
@@ -287,7 +256,7 @@ export class RtspSrc extends SessionBin.define({
       settings: props,
       timeout: props.tcpTimeout / 1000,
       userAgent: props.shortHeader ? undefined : props.userAgent,
-      checks: this.#checks,
+      checks: tlsChecksOf(props.tlsValidationFlags),
       described: (text, { hasEnd }) => {
         this.manager?.set('bufferMode', props.bufferMode === 'auto' ? (hasEnd ? 'none' : 'slave') : props.bufferMode);
         this.emit('on-sdp', text);

@@ -170,3 +170,15 @@ test('sdpdemux listens where a description says, in each run, and fails after it
   demux.set('timeout', 1000);
   await expect(run.pipeline.run()).rejects.toThrow(`nothing has come to port ${port}`);
 });
+
+test('its rtpbin has its settings, from the start and as they change', async () => {
+  await using camera = await Camera.start();
+  await using run = watch(`rtspsrc name=source location=rtsp://${camera.place}/cam ntp-time-source=unix`);
+  const source = run.pipeline.child('source');
+  const [manager] = await Promise.all([
+    new Promise((resolve) => source.on('new-manager', resolve)),
+    run.pipeline.play(),
+  ]);
+  source.set('drop-on-latency', true);
+  expect(manager.props).toMatchObject({ latency: 2000, ntpTimeSource: 'unix', dropOnLatency: true });
+});

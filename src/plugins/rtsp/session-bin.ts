@@ -54,7 +54,7 @@ export abstract class SessionBin extends Bin.define({
   protected onFirstPacket(): void {}
 
   protected override onStart(): void {
-    const wire = new Wire(`${this.name}-wire`, { heard: (time) => this.#hear(time), refused: () => this.#review() });
+    const wire = new Wire(`${this.name}-wire`, { heard: (time) => this.#hear(time), closed: () => this.#review() });
     const props = { name: 'manager', singleSender: true, ...this.managerProps() };
     const manager = this.context.registry.make('rtpbin', props) as Manager;
     manager.on('on-bye-ssrc', (index, ssrc) => {

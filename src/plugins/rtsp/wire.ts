@@ -8,7 +8,7 @@ export interface WireListener {
   /** A packet of some stream has come, at a running time. */
   heard(time: number): void;
   /** A stream has ended, or downstream has refused it. */
-  refused(): void;
+  closed(): void;
 }
 
 /** The way of one stream from the network into an rtpbin, and of its reports back. */
@@ -65,7 +65,7 @@ export class Channel {
     this.#listener.heard(now);
     this.packets.send(buffer);
     if (this.packets.flow === 'eos') this.end();
-    else if (this.packets.flow === 'not-linked') this.#listener.refused();
+    else if (this.packets.flow === 'not-linked') this.#listener.closed();
     return this.isBusy ? this.packets.emptied() : undefined;
   }
 
@@ -76,7 +76,7 @@ export class Channel {
   end(): void {
     if (this.hasEnded) return;
     this.packets.send({ type: 'eos' });
-    this.#listener.refused();
+    this.#listener.closed();
   }
 }
 
@@ -117,7 +117,7 @@ export class Wire extends Element.define({
   override requestEnd(): boolean {
     this.#isEndRequested = true;
     for (const channel of this.channels.values()) channel.end();
-    this.#listener.refused();
+    this.#listener.closed();
     return true;
   }
 
