@@ -1,23 +1,15 @@
 import {
   Bin,
-  Caps,
+  type Caps,
   type Element,
-  type Factory,
   type GhostPad,
   MillraceError,
   type Pad,
   prop,
-  Rank,
   SECOND,
 } from '../../core/index.ts';
-import { type EncodingProfile, parseProfile, type StreamProfile } from './encoding-profile.ts';
-
-const kindOf = (caps: Caps): 'video' | 'audio' => (caps.name?.startsWith('audio/') ? 'audio' : 'video');
-
-const capsOn = ({ definition }: Factory, direction: string): Caps =>
-  definition.templates
-    .filter((template) => template.direction === direction)
-    .reduce((all, { caps }) => all.merge(caps), Caps.EMPTY);
+import { canMake, EncodingPlan, kindOf } from './encoding-plan.ts';
+import type { StreamProfile } from './encoding-profile.ts';
 
 /** Encodes and muxes streams as a profile says. A stream that already has the profile's format is copied. */
 export class EncodeBin extends Bin.define({
@@ -45,73 +37,58 @@ export class EncodeBin extends Bin.define({
   },
   unbuilt: ['audio-jitter-tolerance', 'avoid-reencoding'],
 }) {
-  #profile: EncodingProfile | undefined = undefined;
-  #muxer: Factory | undefined = undefined;
+  #plan: EncodingPlan | undefined = undefined;
+  /** What stands behind each requested pad, for as long as that is there. */
+  readonly #inputs = new Map<Pad, { filter: Element; queue: Element }>();
   /** What was plugged for this run. */
   #plugged: Element[] = [];
   #uses = new Map<StreamProfile, number>();
 
   protected override onPropertyChanged(key: string): void {
     const { profile } = this.props;
-    if (key !== 'profile') return;
-    const { registry } = this.context;
-    this.#profile =
-      profile === undefined ? undefined : parseProfile(profile, (name) => capsOn(registry.require(name), 'src'));
-    const container = this.#profile?.container;
-    this.#muxer =
-      container === undefined
-        ? undefined
-        : container.includes('/')
-          ? this.#findMuxer(Caps.parse(container))
-          : registry.require(container);
-    for (const stream of this.#profile?.streams ?? []) this.#findEncoder(stream);
+    if (key === 'profile')
+      this.#plan = profile === undefined ? undefined : new EncodingPlan(profile, this.context.registry);
   }
 
   protected override onPadRequested(pad: Pad): void {
     const { queueBuffersMax, queueBytesMax, queueTimeMax } = this.props;
-    const streams = this.#requireProfile().streams;
-    const accepted = streams.reduce(
-      (all, { format }) => all.merge(Caps.of(`${kindOf(format)}/x-raw`)).merge(format),
-      Caps.EMPTY,
-    );
-    const filter = this.context.registry.make('capsfilter', { caps: accepted });
+    const filter = this.context.registry.make('capsfilter', { caps: this.#requirePlan().inputCaps });
     const queue = this.context.registry.make('queue', {
       maxSizeBuffers: queueBuffersMax,
       maxSizeBytes: queueBytesMax,
       maxSizeTime: queueTimeMax,
     });
     this.add(filter, queue);
+    this.#inputs.set(pad, { filter, queue });
     filter.link(queue);
     (pad as GhostPad).target = filter.pad('sink');
     for (const element of [queue, filter]) void element.syncStateWithParent();
   }
 
   protected override onPadReleased(pad: Pad): void {
-    const filter = (pad as GhostPad).target?.parent;
-    for (const element of [filter, filter?.pad('src').peer?.parent])
-      if (element) this.inBackground(element.setState('null').then(() => this.remove(element)));
+    for (const element of Object.values(this.#inputs.get(pad) ?? {}))
+      this.inBackground(element.setState('null').then(() => this.remove(element)));
+    this.#inputs.delete(pad);
   }
 
   /** The muxer gets all its pads now, so that it waits for every stream. What lies before each depends on the format that comes. */
   protected override onStart(): void {
-    this.#requireProfile();
+    const muxer = this.#requirePlan().muxer?.create();
     this.#uses = new Map();
-    const muxer = this.#muxer?.create();
     if (muxer) this.#adopt(muxer);
     if (!muxer && this.sinkPads.length > 1)
       throw new MillraceError(
         'invalid-value',
         `${this} has ${this.sinkPads.length} streams, and its profile has no container`,
       );
-    for (const pad of this.sinkPads as GhostPad[]) {
-      const output = pad.target?.parent.pad('src').peer?.parent.pad('src') as Pad;
+    for (const { queue } of this.#inputs.values()) {
       const joint = this.context.registry.make('identity');
       this.#adopt(joint);
       if (muxer) joint.link(muxer);
       (this.pad('src') as GhostPad).target = (muxer ?? joint).pad('src');
-      output.parent.pad('sink').probe('event', (event) => {
+      queue.pad('sink').probe('event', (event) => {
         if (event.type !== 'caps' && event.type !== 'eos') return undefined;
-        if (!output.peer) this.#plug(output.parent, event.type === 'caps' ? this.#chainFor(event.caps) : [], joint);
+        if (!queue.pad('src').peer) this.#plug(queue, event.type === 'caps' ? this.#chainFor(event.caps) : [], joint);
         return 'remove';
       });
     }
@@ -124,8 +101,8 @@ export class EncodeBin extends Bin.define({
     }
   }
 
-  #requireProfile(): EncodingProfile {
-    if (this.#profile) return this.#profile;
+  #requirePlan(): EncodingPlan {
+    if (this.#plan) return this.#plan;
     throw new MillraceError('invalid-value', `${this} has no profile`, {
       source: this.name,
       hint: 'set one before linking, as in profile=video/webm:video/x-vp8:audio/x-opus',
@@ -146,71 +123,18 @@ export class EncodeBin extends Bin.define({
     for (const element of chain.toReversed()) void element.syncStateWithParent();
   }
 
-  #findMuxer(container: Caps): Factory {
-    const muxers = this.context.registry
-      .list({ klass: 'Muxer', srcCaps: container })
-      .filter((factory) => capsOn(factory, 'src').structures.length > 0);
-    const holds = (muxer: Factory, { format }: StreamProfile): boolean => capsOn(muxer, 'sink').canIntersect(format);
-    const streams = this.#profile?.streams ?? [];
-    const muxer = muxers.find((candidate) => streams.every((stream) => holds(candidate, stream)));
-    if (muxer) return muxer;
-    if (muxers.length === 0) throw new MillraceError('missing-plugin', `nothing here writes ${container}`);
-    const names = [...new Set(capsOn(muxers[0], 'sink').structures.map(({ name }) => name))];
-    throw new MillraceError(
-      'invalid-value',
-      `${container} cannot hold ${streams.find((stream) => !holds(muxers[0], stream))?.format}`,
-      { hint: `it can hold ${names.join(', ')}` },
-    );
-  }
-
-  /** Nothing for a raw format, which needs no encoder. */
-  #findEncoder({ format, encoder }: StreamProfile): Factory | undefined {
-    const { registry } = this.context;
-    if (encoder || format.name?.endsWith('/x-raw')) return encoder ? registry.require(encoder) : undefined;
-    const [best] = registry
-      .list({ klass: 'Encoder', srcCaps: format, minRank: Rank.none })
-      .filter(({ definition }) => !definition.klass.includes('Bin'));
-    if (best) return best;
-    throw new MillraceError('missing-plugin', `nothing here encodes ${format}`);
-  }
-
+  /** Gives an input the first stream of the profile that it can make, and that has room for another. */
   #chainFor(caps: Caps): Element[] {
-    const { registry } = this.context;
-    const isRaw = caps.name?.endsWith('/x-raw');
-    const stream = this.#requireProfile().streams.find((candidate) => {
-      const isFree = candidate.presence === 0 || (this.#uses.get(candidate) ?? 0) < candidate.presence;
-      return isFree && (isRaw ? kindOf(candidate.format) === kindOf(caps) : candidate.format.canIntersect(caps));
-    });
+    const plan = this.#requirePlan();
+    const hasRoom = (stream: StreamProfile): boolean =>
+      stream.presence === 0 || (this.#uses.get(stream) ?? 0) < stream.presence;
+    const stream = plan.streams.find((candidate) => hasRoom(candidate) && canMake(candidate, caps));
     if (!stream)
       throw new MillraceError(
         'not-negotiated',
         `the profile of ${this} has no place for another stream of ${caps.name}`,
       );
     this.#uses.set(stream, (this.#uses.get(stream) ?? 0) + 1);
-    const [parser] = registry.list({
-      klass: 'Parser',
-      sinkCaps: stream.format,
-      srcCaps: stream.format,
-      minRank: Rank.marginal,
-    });
-    if (!isRaw)
-      return parser && this.#muxer && !capsOn(this.#muxer, 'sink').canIntersect(caps) ? [parser.create()] : [];
-    const kind = kindOf(caps);
-    const rate = stream.restriction.structures[0]?.has('framerate') ? ['videorate'] : [];
-    const converters = this.props.flags.includes(`no-${kind}-conversion`)
-      ? []
-      : kind === 'audio'
-        ? ['audioconvert', 'audioresample']
-        : [...rate, 'videoconvertscale'];
-    const encoder = this.#findEncoder(stream);
-    const needsParser =
-      parser && encoder && this.#muxer && !capsOn(this.#muxer, 'sink').canIntersect(capsOn(encoder, 'src'));
-    return [
-      ...converters.map((name) => registry.make(name)),
-      registry.make('capsfilter', { caps: stream.restriction }),
-      ...(encoder ? [registry.make(encoder.name, stream.properties)] : []),
-      ...(needsParser ? [parser.create()] : []),
-      registry.make('capsfilter', { caps: stream.format }),
-    ];
+    return plan.chainFor(stream, caps, !this.props.flags.includes(`no-${kindOf(caps)}-conversion`));
   }
 }

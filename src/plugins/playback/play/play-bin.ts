@@ -27,6 +27,7 @@ import { Switchboard } from './switchboard.ts';
 const NOTICE = 2 * SECOND;
 /** How much coded data is held of each stream, so that a file whose streams lie far apart plays evenly. */
 const READ_AHEAD = 2 * SECOND;
+const ABOUT_URI: readonly Message['type'][] = ['buffering', 'duration-changed'];
 
 /** Plays whatever is at a URI, and then with no gap whatever `uri` has been set to since. */
 export class PlayBin extends Pipeline.define({
@@ -166,14 +167,12 @@ export class PlayBin extends Pipeline.define({
     const isWaiting =
       item !== undefined && this.#active !== undefined && this.#items.indexOf(item) > this.#items.indexOf(this.#active);
     if (message.source.isRetiring || (!item && this.#isClosing(message.source))) return;
+    // A URI's stream-start is posted when it is heard, and one that waits for its turn says nothing of its length or its buffer.
+    const isEarly = message.type === 'stream-start' || (isWaiting && ABOUT_URI.includes(message.type));
     if (message.type === 'error' && item?.subtitles && item.decoderOf(message.source) === item.subtitles)
       this.#dropSubtitles(item, message.error);
     else if (message.type === 'error' && item && isWaiting) this.#skip(item, message.error);
-    else if (
-      !(isWaiting && (message.type === 'buffering' || message.type === 'duration-changed')) &&
-      message.type !== 'stream-start'
-    )
-      super.onMessage(message);
+    else if (!isEarly) super.onMessage(message);
   }
 
   /** The item that the switchboard passes. */
@@ -324,7 +323,8 @@ export class PlayBin extends Pipeline.define({
       if (!item || !this.#active || this.isStopping) return;
       const position = await this.position();
       const isSeekable = (await this.query({ type: 'seeking', format: 'time' }))?.isSeekable;
-      if (this.#items.filter(({ awaited }) => awaited.size === 0).map((each) => this.#choose(each))[0] !== true) return;
+      const [hasChanged] = this.#items.filter(({ awaited }) => awaited.size === 0).map((each) => this.#choose(each));
+      if (!hasChanged) return;
       const { rate = 1, start = 0, stop } = this.#latestSeek ?? {};
       if (isSeekable && position !== undefined && !this.isStopping)
         await this.seek(rate > 0 ? position : start, { rate, stop: rate > 0 ? stop : position });
