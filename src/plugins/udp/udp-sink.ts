@@ -1,15 +1,4 @@
-import {
-  addressOf,
-  anyAddressLike,
-  closeSocket,
-  interfaceFor,
-  isMulticast,
-  isV6,
-  joinGroup,
-  openSocket,
-  type Socket,
-} from '../../backends/udp/socket.ts';
-import { hostAndPort, networkError, Sink, withProgress } from '../../base/index.ts';
+import { hostAndPort, networkError, Sink } from '../../base/index.ts';
 import {
   type FlowResult,
   type MaybePromise,
@@ -19,6 +8,7 @@ import {
   type Transition,
 } from '../../core/index.ts';
 import { type Endpoint, readEndpoint, readUdpUri, USUAL_PORT } from './endpoint.ts';
+import { ROUTE_PROPS, type Route, Routes } from './routes.ts';
 
 /** How many datagrams may wait for the system before the stream waits too. */
 const MOST_UNSENT = 512;
@@ -32,7 +22,7 @@ export interface ClientStats {
 interface Client extends Endpoint, ClientStats {
   /** How often it is listed. */
   copies: number;
-  route?: { socket: Socket; address: string };
+  route?: Route | undefined;
 }
 
 /** Sends each buffer as a datagram to every destination of a list. */
@@ -44,14 +34,7 @@ export class MultiUdpSink extends Sink.define({
   props: {
     clients: prop.string({ default: '', doc: 'The destinations, as host:port with commas between them' }),
     sendDuplicates: prop.boolean({ default: true, doc: 'Whether a destination that is listed twice gets two copies' }),
-    bindAddress: prop.string({ doc: 'The address to send from' }),
-    bindPort: prop.int({ min: 0, max: 0xffff, default: 0, doc: 'The port to send from; 0 is any' }),
-    bufferSize: prop.int({ min: 0, default: 0, doc: "The system's buffer in bytes; 0 leaves it alone" }),
-    ttl: prop.int({ min: 0, max: 255, default: 64, doc: 'How many routers a datagram may pass' }),
-    ttlMc: prop.int({ min: 0, max: 255, default: 1, doc: 'The same for a datagram to a group' }),
-    loop: prop.boolean({ default: true, doc: 'Whether this machine hears what it sends to a group' }),
-    autoMulticast: prop.boolean({ default: true, doc: 'Whether to join the groups that it sends to' }),
-    multicastIface: prop.string({ doc: 'The interface by which to reach a group' }),
+    ...ROUTE_PROPS,
     bytesServed: prop.uint64({ default: 0, readonly: true, doc: 'How many bytes it has sent in all' }),
     bytesToServe: prop.uint64({ default: 0, readonly: true, doc: 'How many bytes it has been given' }),
   },
@@ -64,9 +47,7 @@ export class MultiUdpSink extends Sink.define({
 }) {
   #clients: Client[] = [];
   #isRouted = false;
-  /** One for each family of addresses, by whether that is IPv6. */
-  readonly #sockets = new Map<boolean, Socket>();
-  readonly #groups = new Set<string>();
+  readonly #routes = new Routes(this, this.props);
   readonly #reported = new Set<string>();
   #routing: Promise<unknown> = Promise.resolve();
   #unsent = 0;
@@ -120,8 +101,8 @@ export class MultiUdpSink extends Sink.define({
     await super.changeState(transition);
     if (transition !== 'paused-to-ready') return;
     await this.#routing.catch(() => {});
-    await Promise.all([...this.#sockets.values()].map(closeSocket));
-    for (const set of [this.#sockets, this.#groups, this.#reported]) set.clear();
+    await this.#routes.close();
+    this.#reported.clear();
     for (const client of this.#clients) delete client.route;
     this.#isRouted = false;
   }
@@ -205,51 +186,16 @@ export class MultiUdpSink extends Sink.define({
     const routeAll = async (): Promise<void> => {
       this.#isRouted = true;
       for (const client of this.#clients.filter(({ route }) => !route)) {
-        await this.#routeTo(client).catch((thrown: unknown) => {
+        client.route = await this.#routes.to(client).catch((thrown: unknown) => {
           const error = networkError(`send to ${hostAndPort(client.host, client.port)}`, thrown);
           if (isStarting) throw error;
           this.warn(error.code, error.message);
+          return undefined;
         });
       }
     };
     this.#routing = this.#routing.then(routeAll, routeAll);
     return this.#routing;
-  }
-
-  async #routeTo(client: Client): Promise<void> {
-    const { host, port } = client;
-    this.checkAccess({ kind: 'host', host, port, mode: 'connect' });
-    if (port === 0) throw new Error('nothing can listen on port 0');
-    const isName = !isV6(host) && !/^[\d.]+$/.test(host);
-    const lookUp = (): Promise<string> => addressOf(host);
-    const address = await (isName
-      ? withProgress(this, { code: 'lookup', text: `Looking up ${host}` }, lookUp)
-      : lookUp());
-    if (!address) return;
-    const socket = this.#sockets.get(isV6(address)) ?? (await this.#openSocketFor(address));
-    if (isMulticast(address) && !this.#groups.has(address)) {
-      const { multicastIface, autoMulticast, loop, ttlMc } = this.props;
-      if (multicastIface) socket.setMulticastInterface(interfaceFor(address, multicastIface));
-      socket.setMulticastLoopback(loop);
-      socket.setMulticastTTL(ttlMc);
-      if (autoMulticast) joinGroup(socket, address, multicastIface);
-      this.#groups.add(address);
-    }
-    client.route = { socket, address };
-  }
-
-  async #openSocketFor(destination: string): Promise<Socket> {
-    const { bindAddress, bindPort, bufferSize, ttl } = this.props;
-    const host = bindAddress ?? anyAddressLike(destination);
-    if (bindAddress || bindPort) this.checkAccess({ kind: 'host', host, port: bindPort, mode: 'listen' });
-    const socket = await addressOf(host)
-      .then((address) => openSocket(address, bindPort, true))
-      .catch((error: unknown) => Promise.reject(networkError(`send from ${hostAndPort(host, bindPort)}`, error)));
-    this.#sockets.set(isV6(destination), socket);
-    socket.setBroadcast(true);
-    socket.setTTL(Math.max(1, ttl));
-    if (bufferSize > 0) socket.setSendBufferSize(bufferSize);
-    return socket;
   }
 }
 

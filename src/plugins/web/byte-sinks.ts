@@ -11,8 +11,8 @@ import {
   type Query,
   Rank,
 } from '../../core/index.ts';
-import { request } from './fetch-src.ts';
 import { objectProp } from './object-prop.ts';
+import { request } from './request.ts';
 
 /** Each write to a file is a round trip to another process, so small ones are gathered. */
 const WRITE_BYTES = 2 << 20;

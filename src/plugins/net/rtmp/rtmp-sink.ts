@@ -5,7 +5,7 @@ import { writeAmf } from '../../../media/rtmp/amf0.ts';
 import { MessageType } from '../../../media/rtmp/chunks.ts';
 import { type FlvTag, FlvTagReader } from '../../../media/rtmp/flv-tags.ts';
 import { StreamHeaders } from '../serving/stream-headers.ts';
-import { drained, finishSocket } from '../tcp/sockets.ts';
+import { drained, finishSocket } from '../sockets.ts';
 import { hearFrom } from '../waiting.ts';
 import { parseLocation } from './location.ts';
 import { RtmpSession } from './session.ts';

@@ -6,7 +6,7 @@ import { bigEndian, joinBytes, numberAt } from '../../../media/bytes.ts';
 import { type AmfValue, amfField, readAmf, writeAmf } from '../../../media/rtmp/amf0.ts';
 import { ChunkStreamReader, MessageType, type RtmpMessage, writeChunks } from '../../../media/rtmp/chunks.ts';
 import type { FlvTag } from '../../../media/rtmp/flv-tags.ts';
-import { openSocket } from '../tcp/sockets.ts';
+import { openSocket } from '../sockets.ts';
 import { hearFrom } from '../waiting.ts';
 import type { RtmpLocation } from './location.ts';
 

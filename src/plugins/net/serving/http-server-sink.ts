@@ -1,7 +1,7 @@
 import { createServer, type IncomingMessage, type Server, type ServerResponse } from 'node:http';
 import { Caps, type MediaBuffer, prop, SECOND } from '../../../core/index.ts';
 import { USUAL_BOUNDARY, writePart } from '../../../media/framing/multipart.ts';
-import { ADDRESS_PROPS, CURRENT_PORT, listen, stopListening } from '../tcp/sockets.ts';
+import { ADDRESS_PROPS, CURRENT_PORT, listen, stopListening } from '../sockets.ts';
 import { PAGE_POLICY, playerPage } from './page.ts';
 import { ServingSink } from './serving-sink.ts';
 

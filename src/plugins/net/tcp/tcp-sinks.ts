@@ -2,7 +2,7 @@ import { createServer, type Server, type Socket } from 'node:net';
 import { hostAndPort, networkError, Sink } from '../../../base/index.ts';
 import type { Flow, MaybePromise, MediaBuffer } from '../../../core/index.ts';
 import { ServingSink } from '../serving/serving-sink.ts';
-import { ADDRESS_PROPS, CURRENT_PORT, connectTo, drained, finishSocket, listen, stopListening } from './sockets.ts';
+import { ADDRESS_PROPS, CURRENT_PORT, connectTo, drained, finishSocket, listen, stopListening } from '../sockets.ts';
 
 /** Connects to a server, and sends it the stream. */
 export class TcpClientSink extends Sink.define({

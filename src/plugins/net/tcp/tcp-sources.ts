@@ -1,8 +1,8 @@
 import { createServer, type Server, type Socket } from 'node:net';
 import { ChunkReader, type Created, hostAndPort, networkError, Source, withProgress } from '../../../base/index.ts';
 import { type MaybePromise, prop, Structure, TypedNumber } from '../../../core/index.ts';
+import { ADDRESS_PROPS, CURRENT_PORT, connectTo, listen, stopListening } from '../sockets.ts';
 import { hearFrom } from '../waiting.ts';
-import { ADDRESS_PROPS, CURRENT_PORT, connectTo, listen, stopListening } from './sockets.ts';
 
 /** One connection, from the first read to the stop. */
 interface Reception {

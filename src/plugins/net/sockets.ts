@@ -1,9 +1,9 @@
 import { once } from 'node:events';
 import { type AddressInfo, connect, isIP, type Server, type Socket } from 'node:net';
 import { connect as connectTls } from 'node:tls';
-import { hostAndPort, networkError, withProgress } from '../../../base/index.ts';
-import { type Element, prop } from '../../../core/index.ts';
-import { hearFrom } from '../waiting.ts';
+import { hostAndPort, networkError, withProgress } from '../../base/index.ts';
+import { type Element, prop } from '../../core/index.ts';
+import { hearFrom } from './waiting.ts';
 
 /** The properties that say where an element connects or listens. */
 export const ADDRESS_PROPS = {
