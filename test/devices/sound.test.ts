@@ -68,9 +68,11 @@ describe('PulseAudio', () => {
   }
 
   // With sync, a sink that has been held up drops what is late, so the tests that count samples do without.
+  // They stop only when all has been heard, since a server that has been held up loses its end at a stop.
   test('every sample is heard, at the volume of the mixer', async () => {
     const { hears, all } = await overhear();
-    await launch(`${TONE} ! pulsesink server=${server} volume=0.5 sync=false`).run();
+    await using pipeline = launch(`${TONE} ! pulsesink server=${server} volume=0.5 sync=false`);
+    await pipeline.play();
     await hears(20 * 1024);
     const heard = await all();
     expect(heard.length).toBe(20 * 1024);
@@ -86,7 +88,7 @@ describe('PulseAudio', () => {
     await pipeline.play();
     await hears(0.2 * 44100);
     await pipeline.pause();
-    await pipeline.run();
+    await pipeline.play();
     // The card holds up to a second, and says only roughly how far it has played.
     await hears(total - 0.4 * 44100);
     expect((await all()).length).toBeLessThan(total + 0.4 * 44100);
