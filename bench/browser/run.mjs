@@ -15,7 +15,7 @@ const FFMPEG_WASM = '@ffmpeg/core@0.12.10';
 const CLIP = 'five-seconds.mp4';
 
 const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
-const kilo = (bytes) => `${Math.round(bytes / 1000)} kB`;
+const kilo = (bytes) => `${(bytes / 1000).toFixed(1)} kB`;
 
 /** The core imports package.json for its version. The published build keeps only that, but esbuild would keep it all. */
 const onlyVersion = {
@@ -27,36 +27,32 @@ const onlyVersion = {
     })),
 };
 
-/** The minified and gzipped bytes that a module loads at once, and those that it loads on use. */
-async function sizesOf(contents) {
-  const settings = { bundle: true, minify: true, splitting: true, format: 'esm', metafile: true, write: false };
-  const { metafile, outputFiles } = await build({
-    ...settings,
-    stdin: { contents, resolveDir: ROOT },
-    absWorkingDir: ROOT,
-    outdir: 'out',
-    plugins: [onlyVersion],
-  });
-  const first = new Set(['out/stdin.js']);
-  for (const name of first)
-    for (const { path, kind } of metafile.outputs[name].imports) if (kind === 'import-statement') first.add(path);
-  const sum = (isFirst) =>
-    outputFiles.reduce(
-      (total, file) =>
-        total + (first.has(file.path.slice(ROOT.length)) === isFirst ? gzipSync(file.contents).length : 0),
-      0,
-    );
-  return { first: sum(true), later: sum(false) };
+const leaveOutOnUse = {
+  name: 'leave-out-on-use',
+  setup: ({ onResolve }) =>
+    onResolve({ filter: /./ }, ({ kind, path }) => (kind === 'dynamic-import' ? { path, external: true } : undefined)),
+};
+
+/** The minified and gzipped bytes that a module loads at once, and what its parts that load on use add to those. */
+async function sizesOf(contents, resolveDir) {
+  const sizeWith = async (...plugins) => {
+    const stdin = { contents, resolveDir, loader: 'ts' };
+    const { outputFiles } = await build({ stdin, bundle: true, minify: true, format: 'esm', write: false, plugins });
+    return gzipSync(outputFiles[0].contents).length;
+  };
+  const first = await sizeWith(onlyVersion, leaveOutOnUse);
+  return { first, text: `${kilo(first)}, and ${kilo((await sizeWith(onlyVersion)) - first)} on use` };
 }
 
 async function bundleRows() {
-  const core = await sizesOf(
-    ['core', 'base', 'launch'].map((layer) => `export * from './src/${layer}/index.ts';`).join(''),
-  );
-  const whole = await sizesOf("export * from './dist/browser/index.js';");
+  const host = join(ROOT, 'src/host');
+  const names = readFileSync(join(host, 'names.ts'), 'utf8');
+  const layers = names.match(/export \{[^}]*\} from '\.\.\/(core|base|launch)\/index\.ts';/g);
+  const core = await sizesOf(layers.join(''), host);
+  const whole = await sizesOf("export * from './dist/browser/index.js';", ROOT);
   return [
-    ['Core, base classes and language, gzipped', kilo(core.first), 'under 60 kB', core.first < 60_000],
-    ['The whole entry point, gzipped', `${kilo(whole.first)}, and ${kilo(whole.later)} on use`],
+    ['Core, base classes and language, gzipped', core.text, 'under 60 kB', core.first < 60_000],
+    ['The whole entry point, gzipped', whole.text],
   ];
 }
 

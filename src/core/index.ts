@@ -40,8 +40,8 @@ export { type PadDeclaration, type PadDirection, PadTemplate } from './pad/templ
 export { Bin } from './pipeline/bin.ts';
 export { Pipeline, type RunOptions } from './pipeline/pipeline.ts';
 export { type Progress, watchProgress } from './pipeline/progress.ts';
+export { retire } from './pipeline/retire.ts';
 export type { SeekOptions } from './pipeline/seek-options.ts';
-export { retire } from './pipeline/surgery.ts';
 export type { Bus } from './protocol/bus.ts';
 export {
   type DownstreamEvent,

@@ -1,36 +1,10 @@
-import {
-  BufferFlag,
-  type Caps,
-  type Format,
-  type MediaBuffer,
-  SECOND,
-  type Segment,
-  scale,
-  scaleRound,
-} from '../../core/index.ts';
+import { BufferFlag, type Caps, type MediaBuffer, SECOND, type Segment } from '../../core/index.ts';
 import { AudioInfo } from '../../media/index.ts';
 import type { Outlet } from '../flow-control/outlet.ts';
 import type { StreamInfo } from './packet-reader.ts';
 
 /** How far a stream may fall behind the others before a gap says that it has nothing. Subtitles always do. */
 const LAG = { dense: 2 * SECOND, sparse: SECOND / 2 };
-
-/** Converts between time and the frames, samples or raw bytes that caps imply. */
-export function convertByCaps(caps: Caps, value: number, from: Format, to: Format): number | undefined {
-  const { structure } = caps;
-  const framerate = structure.fraction('framerate');
-  const [count, seconds] = framerate
-    ? [framerate.numerator, framerate.denominator]
-    : [structure.number('rate') ?? 0, 1];
-  const frameBytes = caps.name === 'audio/x-raw' ? new AudioInfo(caps).bytesPerFrame : undefined;
-  const units = (format: Format): number | undefined =>
-    format === 'default' ? 1 : format === 'bytes' ? frameBytes : undefined;
-  const [inUnit, outUnit] = [units(from), units(to)];
-  const frames = from === 'time' ? scaleRound(value, count, seconds * SECOND) : inUnit && Math.floor(value / inUnit);
-  if (count === 0 || frames === undefined) return undefined;
-  // Rounded up, so that the time lies inside the frame and not at the very end of the one before.
-  return to === 'time' ? 0 - scale(-frames, seconds * SECOND, count) : outUnit && frames * outUnit;
-}
 
 /** One stream of a demuxer, on its way out. */
 export class Track {

@@ -16,7 +16,6 @@ import type { ByteInput } from '../demuxer/byte-input.ts';
 import { Demuxer } from '../demuxer/demuxer.ts';
 import type { PacketReader } from '../demuxer/packet-reader.ts';
 import { FrameCutter } from './frame-cutter.ts';
-import { FrameReader } from './frame-reader.ts';
 import type { Framer } from './framer.ts';
 
 /** What a filter after a parser asks of the encoder before it, since no parser can change these. */
@@ -44,6 +43,7 @@ export abstract class Parser extends Demuxer.define({
 
   protected override async open(input: ByteInput): Promise<PacketReader> {
     const cutter = this.#newCutter();
+    const { FrameReader } = await import('./frame-reader.ts');
     const { caps } = this.srcPad.template;
     const reader = await new FrameReader(input, cutter, this.index.writer(this.definition.name)).open(
       caps.name?.startsWith('audio/') ? 'audio' : 'video',

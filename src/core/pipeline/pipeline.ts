@@ -19,7 +19,6 @@ import { Conductor } from './conductor.ts';
 import { type Progress, watchProgress } from './progress.ts';
 import { type SeekOptions, seekEvent } from './seek-options.ts';
 import { StallWatch } from './stall-watch.ts';
-import { replaceElement } from './surgery.ts';
 import { Timing } from './timing.ts';
 
 /** What {@link Pipeline.run} can be given. */
@@ -195,8 +194,9 @@ export class Pipeline
   }
 
   /** Puts `next` in the place of `old` while data flows, and loses none of it. In a pause it waits for play. */
-  replace(old: Element, next: Element): Promise<void> {
-    return replaceElement(old, next);
+  async replace(old: Element, next: Element): Promise<void> {
+    const { replaceElement } = await import('./replace.ts');
+    await replaceElement(old, next);
   }
 
   /** Asks the sinks what latency they need, and tells all of them the greatest. */
