@@ -1,5 +1,5 @@
 import { type AggregatorInput, Sink } from '../../../base/index.ts';
-import { BufferFlag, type Element, type MediaBuffer, Structure, TypedNumber } from '../../../core/index.ts';
+import { BufferFlag, type Element, type MediaBuffer, Structure, Turns, TypedNumber } from '../../../core/index.ts';
 import { Fragment } from './fragment.ts';
 import { type Provenance, provenanceOf } from './interleaver.ts';
 
@@ -32,7 +32,8 @@ export class FragmentWriter extends Sink.define({
   #group: Group | undefined = undefined;
   #fragment: Fragment | undefined = undefined;
   #reach = 0;
-  #work: Promise<void> = Promise.resolve();
+  /** A flush or a stop does not wait for a render, so the files are worked on in turn. */
+  readonly #turns = new Turns();
 
   constructor(policy: SplitPolicy) {
     super();
@@ -63,13 +64,13 @@ export class FragmentWriter extends Sink.define({
     group.bytes += buffer.size;
     if (isLead) group.end = Math.max(group.end, buffer.end ?? 0);
     if (provenance.isLast) this.#ended.add(input);
-    return finished && this.#enqueue(() => this.#write(finished));
+    return finished && this.#turns.run(() => this.#write(finished));
   }
 
   protected override onEnd(): Promise<void> {
     const group = this.#group;
     this.#group = undefined;
-    return this.#enqueue(async () => {
+    return this.#turns.run(async () => {
       if (group) await this.#write(group);
       await this.#close();
     });
@@ -84,7 +85,7 @@ export class FragmentWriter extends Sink.define({
     this.#group = undefined;
     this.#ended.clear();
     this.cuts = [];
-    return this.#enqueue(() => this.#close());
+    return this.#turns.run(() => this.#close());
   }
 
   #hasLead(lead: AggregatorInput): boolean {
@@ -93,13 +94,6 @@ export class FragmentWriter extends Sink.define({
         ([buffer, { input }]) => input === lead && buffer.size > 0 && !(buffer.flags & BufferFlag.header),
       ) ?? false
     );
-  }
-
-  /** A flush or a stop does not wait for a render, so the files are worked on in turn. */
-  #enqueue(job: () => Promise<void>): Promise<void> {
-    const done = this.#work.then(job);
-    this.#work = done.catch(() => {});
-    return done;
   }
 
   async #write(group: Group): Promise<void> {

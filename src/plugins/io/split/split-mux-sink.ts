@@ -8,9 +8,8 @@ import {
   type GhostPad,
   MillraceError,
   type Pad,
-  type Prop,
   prop,
-  Structure,
+  type Structure,
   signal,
 } from '../../../core/index.ts';
 import { NamePattern } from '../../../media/text/name-pattern.ts';
@@ -34,12 +33,6 @@ const MUXERS: Readonly<Record<string, string>> = {
   '.opus': 'oggmux',
   '.wav': 'wavenc',
 };
-
-const structureProp = (doc: string): Prop<Structure | undefined, Structure | string> =>
-  prop.object<Structure, Structure | string>({
-    doc,
-    accept: (value) => (value instanceof Structure ? value : Structure.parse(String(value))),
-  });
 
 /** Records to a series of files that each start with a key frame. */
 export class SplitMuxSink extends Bin.define({
@@ -76,10 +69,10 @@ export class SplitMuxSink extends Bin.define({
       default: 'mp4mux',
       doc: 'The kind of muxer; left at its default, the extension of location decides',
     }),
-    muxerProperties: structureProp('Properties for each muxer, as in properties,streamable=true'),
+    muxerProperties: prop.structure({ doc: 'Properties for each muxer, as in properties,streamable=true' }),
     sink: elementProp('The sink to use for every file'),
     sinkFactory: prop.string({ default: 'filesink', doc: 'The kind of sink' }),
-    sinkProperties: structureProp('Properties for each sink'),
+    sinkProperties: prop.structure({ doc: 'Properties for each sink' }),
   },
   signals: {
     'format-location': signal<(index: number) => string | undefined>('Give the path of the next file'),
