@@ -8,6 +8,8 @@ export interface SoundFormat {
   rate: number;
   blockBytes: number;
   blockFrames: number;
+  /** Whether the coding has frames for a parser to find, so that blocks are only a measure of the bit rate. */
+  hasOwnFrames?: boolean;
 }
 
 /** Checks the figures from a header. `coding` is a sample format, or the media type of a coding with a byte to a sample. */

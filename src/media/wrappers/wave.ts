@@ -36,8 +36,8 @@ const INFO: TagTable = {
 const adpcmFrames = (layout: string, blockBytes: number, channels: number): number =>
   Math.floor((2 * blockBytes) / channels) - (layout === 'dvi' ? 7 : 12);
 
-/** Reads a `fmt ` chunk. `hasOwnFrames` says that its blocks are only a measure of the bit rate. */
-export function readWaveFormat(chunk: Uint8Array): SoundFormat & { hasOwnFrames?: boolean } {
+/** Reads a `fmt ` chunk. */
+export function readWaveFormat(chunk: Uint8Array): SoundFormat & { lacksByteRate?: boolean } {
   if (chunk.length < 16)
     throw new MillraceError('demux-failed', 'the header is damaged: its format chunk is too short');
   const view = viewOf(chunk);
@@ -76,7 +76,20 @@ export function readWaveFormat(chunk: Uint8Array): SoundFormat & { hasOwnFrames?
     );
   }
   const format = soundFormat(STREAMS[code][0], rate, channels, STREAMS[code][1]);
-  return { ...format, blockBytes: 1, blockFrames: rate / (view.getUint32(8, true) || rate), hasOwnFrames: true };
+  const byteRate = view.getUint32(8, true);
+  return {
+    ...format,
+    blockBytes: 1,
+    blockFrames: rate / (byteRate || rate),
+    hasOwnFrames: true,
+    lacksByteRate: byteRate === 0,
+  };
+}
+
+/** The count of frames in a `fact` chunk, if its writer knew it. */
+export function readWaveFrames(chunk: Uint8Array): number | undefined {
+  const frames = chunk.length >= 4 ? viewOf(chunk).getUint32(0, true) : 0;
+  return frames > 0 && frames < UNKNOWN_SIZE ? frames : undefined;
 }
 
 /** Reads the body of a `LIST` chunk, if it is a list of tags. */

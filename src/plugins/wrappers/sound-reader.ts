@@ -17,14 +17,14 @@ export class SoundReader implements PacketReader {
   readonly streams: readonly StreamInfo[];
   readonly tags: TagList | undefined;
   readonly #input: ByteInput;
-  readonly #format: SoundFormat & { hasOwnFrames?: boolean };
+  readonly #format: SoundFormat;
   readonly #start: number;
   readonly #blocks: number;
   readonly #blocksPerPacket: number;
   #next = 0;
   #hasMoved = true;
 
-  constructor(input: ByteInput, format: SoundFormat & { hasOwnFrames?: boolean }, { start, size, tags }: SoundPlace) {
+  constructor(input: ByteInput, format: SoundFormat, { start, size, tags }: SoundPlace) {
     const unbounded = Number.POSITIVE_INFINITY;
     this.streams = [{ kind: 'audio', caps: format.caps }];
     this.tags = tags;
@@ -41,6 +41,10 @@ export class SoundReader implements PacketReader {
 
   get duration(): number | undefined {
     return Number.isFinite(this.#blocks) ? this.#timeOf(this.#blocks) : undefined;
+  }
+
+  get isDurationEstimated(): boolean {
+    return this.#format.hasOwnFrames ?? false;
   }
 
   get isSeekable(): boolean {

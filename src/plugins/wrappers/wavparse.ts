@@ -4,7 +4,7 @@ import { latin1, viewOf } from '../../media/bytes.ts';
 import { rawAudioCaps } from '../../media/index.ts';
 import { readId3v2 } from '../../media/wrappers/id3-read.ts';
 import { TagCollector } from '../../media/wrappers/tag-table.ts';
-import { readWaveFormat, readWaveInfo, UNKNOWN_SIZE } from '../../media/wrappers/wave.ts';
+import { readWaveFormat, readWaveFrames, readWaveInfo, UNKNOWN_SIZE } from '../../media/wrappers/wave.ts';
 import { chunksOf, wrongType } from './chunks.ts';
 import { type SoundPlace, SoundReader } from './sound-reader.ts';
 
@@ -37,10 +37,12 @@ export class WavParse extends Demuxer.define({
     let format: ReturnType<typeof readWaveFormat> | undefined;
     let place: SoundPlace | undefined;
     let longSize: number | undefined;
+    let frames: number | undefined;
     for await (const chunk of chunksOf(input, true)) {
       if (chunk.id === 'fmt ') format ??= readWaveFormat(await chunk.read());
       else if (chunk.id === 'LIST') readWaveInfo(await chunk.read(), info);
       else if (chunk.id.toLowerCase() === 'id3 ') id3 = readId3v2(await chunk.read());
+      else if (chunk.id === 'fact') frames = readWaveFrames(await chunk.read());
       else if (chunk.id === 'ds64') {
         const body = await chunk.read();
         if (body.length >= 16) longSize = Number(viewOf(body).getBigUint64(8, true)) || undefined;
@@ -57,6 +59,8 @@ export class WavParse extends Demuxer.define({
         'demux-failed',
         `the WAV file is cut short or damaged: it has no ${format ? 'data' : 'format'} chunk`,
       );
+    // FFmpeg states no byte rate for MP3, which leaves the count of samples as the only measure of time.
+    if (format.lacksByteRate && frames && place.size) format.blockFrames = frames / place.size;
     return new SoundReader(input, format, { ...place, tags: info.list.merge(id3) });
   }
 }

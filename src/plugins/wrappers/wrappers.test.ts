@@ -1,7 +1,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { SECOND, TagList } from '../../host/node/index.ts';
-import { joinBytes } from '../../media/bytes.ts';
+import { discover, launch, SECOND, TagList } from '../../host/node/index.ts';
+import { joinBytes, littleEndian } from '../../media/bytes.ts';
 import { readId3v1, readId3v2 } from '../../media/wrappers/id3-read.ts';
 import { writeId3v1, writeId3v2 } from '../../media/wrappers/id3-write.ts';
 import { bytesOf, fileWriter, pipeThrough, samplesOf } from '../../testing/playback.fixture.ts';
@@ -48,6 +48,19 @@ describe('WAV', () => {
     const copy = await samplesOf(`filesrc location=${await write(tagged)} ! wavparse ! wavenc`);
     const samples = await pipeThrough('wavparse', bytesOf(copy), 100);
     expect([tagsIn(samples).get('title'), bytesOf(samples).length]).toEqual(['Zoë', 8008]);
+  });
+
+  test('MP3 with no byte rate has the length that its count of samples gives, and does not seem cut short', async () => {
+    const path = await write(`${tone('channels=1')} ! lamemp3enc`);
+    const chunk = (id, parts) => joinBytes([id, littleEndian(joinBytes(parts).length, 4), ...parts]);
+    const format = chunk('fmt ', [[85, 0, 1, 0], littleEndian(8000, 4), new Uint8Array(8)]);
+    const data = chunk('data', [readFileSync(path)]);
+    writeFileSync(path, chunk('RIFF', ['WAVE', format, chunk('fact', [littleEndian(8008, 4)]), data]));
+    expect((await discover(path)).duration).toBe(1.001e9);
+    const [pipeline, warnings] = [launch`filesrc location=${path} ! decodebin ! fakesink`, []];
+    pipeline.bus.on('warning', ({ error }) => warnings.push(error.message));
+    await pipeline.run();
+    expect(warnings).toEqual([]);
   });
 
   test.each([
