@@ -85,6 +85,33 @@ test('a part that lies after the last picture has the sound alone', async () => 
   expect(await discover(file('out.mp4'))).toMatchObject({ duration: SECOND, streams: [{ type: 'audio' }] });
 });
 
+test('ASS subtitles are copied into Matroska, missed in MP4, and not looked for in a picture', async () => {
+  const file = scratch();
+  const cue = '0,0,Default,,0,0,0,,{\\pos(9,9)}Hello';
+  const header = Buffer.from('[Script Info]\n').toString('hex');
+  const pipeline = launch`matroskamux name=m ! filesink location=${file('in.mkv')} videotestsrc num-buffers=3 ! x264enc ! m.
+    appsrc name=cues format=time caps=${`application/x-ass,codec_data=(buffer)${header}`} ! m.`;
+  await pipeline.child('cues').push(Buffer.from(cue), { pts: 0, duration: 100 * MILLISECOND });
+  pipeline.child('cues').end();
+  await pipeline.run();
+  const warned = [];
+  for (const name of ['a.mkv', 'a.mp4', 'a.jpg'])
+    await convert(file('in.mkv'), file(name), { onWarning: () => warned.push(name) });
+  expect(warned).toEqual(['a.mp4']);
+  expect((await discover(file('a.mkv'))).streams[1]).toMatchObject({ type: 'subtitle', codec: 'ASS' });
+  expect(readFileSync(file('a.mkv')).includes(cue)).toBe(true);
+});
+
+test.each([
+  ['videotestsrc num-buffers=1 ! jpegenc', 'a.avi', 'JPEG'],
+  ['audiotestsrc num-buffers=9 ! audio/x-raw,rate=22050 ! wavenc', 'a.mpg', 'MP2'],
+])('%s becomes %s', async (description, name, codec) => {
+  const file = scratch();
+  await launch(`${description} ! filesink location="${file('in')}"`).run();
+  await convert(file('in'), file(name));
+  expect((await discover(file(name))).streams).toMatchObject([{ codec }]);
+});
+
 test('interlaced pictures are made whole before they are scaled', async () => {
   const input = scratch()('in.ts');
   await launch`videotestsrc num-buffers=3 ! video/x-raw,interlace-mode=interleaved ! x264enc interlaced=true ! h264parse

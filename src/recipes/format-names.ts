@@ -1,40 +1,14 @@
 import type { Caps } from '../core/index.ts';
+import { codecTitle } from '../media/coded/codec-table.ts';
+import { codecOf } from '../media/coded/coded-format.ts';
 
-/** What people call each format. The first row that the caps fall within is used. */
+/** What people call each format that is not a codec. The first row that the caps fall within is used. */
 const NAMES: readonly (readonly [caps: string, name: string])[] = [
-  ['video/x-h264', 'H.264'],
-  ['video/x-h265', 'H.265'],
-  ['video/x-h263', 'H.263'],
-  ['video/x-vp8', 'VP8'],
-  ['video/x-vp9', 'VP9'],
-  ['video/x-av1', 'AV1'],
-  ['video/x-theora', 'Theora'],
-  ['video/x-prores', 'ProRes'],
-  ['video/x-ffv', 'FFV1'],
-  ['video/mpeg,systemstream=true', 'MPEG program stream'],
-  ['video/mpeg,mpegversion=1', 'MPEG-1 video'],
-  ['video/mpeg,mpegversion=2', 'MPEG-2 video'],
-  ['video/mpeg,mpegversion=4', 'MPEG-4 video'],
   ['video/x-raw', 'uncompressed video'],
-  ['image/jpeg', 'JPEG'],
-  ['image/png', 'PNG'],
-  ['image/gif', 'GIF'],
-  ['image/webp', 'WebP'],
-  ['audio/mpeg,mpegversion=1,layer=3', 'MP3'],
-  ['audio/mpeg,mpegversion=1', 'MPEG audio'],
-  ['audio/mpeg', 'AAC'],
-  ['audio/x-opus', 'Opus'],
-  ['audio/x-vorbis', 'Vorbis'],
-  ['audio/x-flac', 'FLAC'],
-  ['audio/x-alac', 'ALAC'],
-  ['audio/x-ac3', 'AC-3'],
-  ['audio/x-eac3', 'E-AC-3'],
-  ['audio/x-wma', 'WMA'],
-  ['audio/x-alaw', 'A-law'],
-  ['audio/x-mulaw', 'mu-law'],
-  ['audio/x-adpcm', 'ADPCM'],
   ['audio/x-raw', 'PCM'],
   ['text/x-raw', 'text'],
+  ['image/gif', 'GIF'],
+  ['video/mpeg,systemstream=true', 'MPEG program stream'],
   ['video/quicktime,variant=iso', 'MP4'],
   ['video/quicktime', 'QuickTime'],
   ['audio/x-m4a', 'MPEG-4 audio'],
@@ -64,5 +38,7 @@ export function formatName(caps: Caps): string {
       name === caps.name && fields.every((field) => `${field.split('=')[0]}=${caps.get(field.split('=')[0])}` === field)
     );
   };
-  return NAMES.find(matches)?.[1] ?? caps.name ?? 'unknown';
+  if (!caps.name) return 'unknown';
+  const codec = codecOf(caps.structure)?.codec;
+  return NAMES.find(matches)?.[1] ?? (codec ? codecTitle(codec) : caps.name);
 }

@@ -18,6 +18,8 @@ export interface Plan {
 
 export const DEFAULT_QUALITY = 70;
 
+const MATROSKA_TEXT = ['text/x-raw', 'application/x-ass'];
+
 const quoted = (text: string): string => (/^[\w./:%+-]+$/.test(text) ? text : `"${text.replace(/["\\]/g, '\\$&')}"`);
 
 function refuse(message: string, hint?: string): never {
@@ -124,12 +126,15 @@ export function planMiddle(
       `convert writes one picture, and "${output}" is a pattern for many`,
       'use a pipeline that ends in videorate ! video/x-raw,framerate=1/1 ! videoconvert ! jpegenc ! multifilesink location=%03d.jpg',
     );
+  const holdsKind = (kind: Codec['kind']): boolean => target.codecs.some((name) => CODECS[name].kind === kind);
   const omissions: string[] = [];
   const branches: Plan['branches'] = [];
   for (const [index, stream] of found.streams.entries()) {
     const kind = stream.type === 'video' || stream.type === 'audio' ? stream.type : undefined;
-    if (kind && (settings[kind] === false || !target.codecs.some((name) => CODECS[name].kind === kind))) continue;
-    const isText = stream.caps.name === 'text/x-raw' && target === TARGETS.mkv;
+    if (kind && (settings[kind] === false || !holdsKind(kind))) continue;
+    // Nobody looks for subtitles in a song or a still picture.
+    if (stream.type === 'subtitle' && (target.holds || !holdsKind('video'))) continue;
+    const isText = target === TARGETS.mkv && MATROSKA_TEXT.includes(stream.caps.structure.name);
     const elements = kind ? elementsFor(stream, kind, target, settings, preferred) : isText ? [] : undefined;
     const problem =
       !elements || (target.holds && branches.length > 0)

@@ -61,7 +61,12 @@ export const CODECS = {
   prores: { kind: 'video', caps: 'video/x-prores', encoder: () => 'avenc_prores' },
   ffv1: { kind: 'video', caps: 'video/x-ffv', encoder: () => 'avenc_ffv1' },
   gif: { kind: 'video', caps: 'image/gif', encoder: () => 'gifenc repeat=-1' },
-  jpeg: { kind: 'video', caps: 'image/jpeg', encoder: (quality) => `jpegenc quality=${by(quality, 50, 100)}` },
+  jpeg: {
+    kind: 'video',
+    caps: 'image/jpeg',
+    parser: 'jpegparse',
+    encoder: (quality) => `jpegenc quality=${by(quality, 50, 100)}`,
+  },
   png: { kind: 'video', caps: 'image/png', encoder: () => 'pngenc' },
   webp: { kind: 'video', caps: 'image/webp', encoder: (quality) => `webpenc quality=${by(quality, 40, 100)}` },
   yuv: { kind: 'video', caps: 'video/x-raw,format=I420', encoder: () => 'identity' },
@@ -80,7 +85,8 @@ export const CODECS = {
   mp2: {
     kind: 'audio',
     caps: 'audio/mpeg,mpegversion=1,layer=2',
-    encoder: (_, bitrate = 224_000) => `avenc_mp2 bitrate=${bitrate}`,
+    // The lower sample rates allow at most 160 kbit/s.
+    encoder: (_, bitrate = 224_000) => `audio/x-raw,rate={48000,44100,32000} ! avenc_mp2 bitrate=${bitrate}`,
   },
   opus: {
     kind: 'audio',

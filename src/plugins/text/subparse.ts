@@ -123,7 +123,8 @@ export class SubParse extends Element.define({
 /** Turns an SSA track of a container into text. */
 export class SsaParse extends Transform.define({
   name: 'ssaparse',
-  klass: 'Codec/Parser/Subtitle',
+  // It loses the styles, so parsebin must leave it out.
+  klass: 'Codec/Decoder/Subtitle',
   summary: 'Turns an SSA or ASS track into text',
   example: 'fakesrc num-buffers=0 ! application/x-ass ! ssaparse ! fakesink',
   rank: Rank.primary,
