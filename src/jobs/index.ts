@@ -2,7 +2,7 @@
 import { setUp } from '../host/node/set-up.ts';
 
 export { type BatchProgress, JobQueue } from './queue.ts';
-export type { QueueOptions } from './redis.ts';
+export type { JobQueueOptions } from './redis.ts';
 export type { SubmitOptions } from './requests.ts';
 export type { JobStatus } from './status.ts';
 export { JobWorker, type JobWorkerOptions } from './worker.ts';

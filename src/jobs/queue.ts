@@ -4,7 +4,7 @@ import { type FlowJob, FlowProducer, type Job, type JobType, Queue } from 'bullm
 import type { Redis } from 'ioredis';
 import { MillraceError } from '../core/index.ts';
 import { type DataOf, type JobData, readData } from './data.ts';
-import { connect, type QueueOptions } from './redis.ts';
+import { connect, type JobQueueOptions } from './redis.ts';
 import { jobsFor, type SubmitOptions } from './requests.ts';
 import { findCuts } from './split/cuts.ts';
 import { type JobStatus, statusOf } from './status.ts';
@@ -51,7 +51,7 @@ export class JobQueue implements AsyncDisposable {
   }
 
   /** Rejects within seconds if Redis cannot be reached. */
-  static async open(options: QueueOptions = {}): Promise<JobQueue> {
+  static async open(options: JobQueueOptions = {}): Promise<JobQueue> {
     const { connection, name } = await connect(options);
     return new JobQueue(connection, name);
   }

@@ -2,7 +2,7 @@ import { Redis, type RedisOptions } from 'ioredis';
 import { MillraceError } from '../core/index.ts';
 
 /** Where the queue is. */
-export interface QueueOptions {
+export interface JobQueueOptions {
   /** The URL of Redis. By default `MILLRACE_REDIS`, or else this machine's own. */
   redis?: string | undefined;
   /** The name of the queue. By default `MILLRACE_QUEUE`, or else `millrace`. */
@@ -35,7 +35,11 @@ function explain(url: string, cause: unknown): MillraceError {
 }
 
 /** Connects, and fails soon if that cannot be done. Once made, the connection is made again for as long as it takes. */
-export async function connect({ redis, queue, onWarning }: QueueOptions): Promise<{ connection: Redis; name: string }> {
+export async function connect({
+  redis,
+  queue,
+  onWarning,
+}: JobQueueOptions): Promise<{ connection: Redis; name: string }> {
   const url = redis || process.env.MILLRACE_REDIS || 'redis://127.0.0.1:6379';
   const name = queue || process.env.MILLRACE_QUEUE || 'millrace';
   if (!/^rediss?:\/\//.test(url) || !URL.canParse(url))

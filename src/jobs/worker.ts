@@ -6,11 +6,11 @@ import { MillraceError, SECOND } from '../core/index.ts';
 import { Child } from '../host/node/isolation/child.ts';
 import { Attempt, type Workshop } from './attempt.ts';
 import type { JobData } from './data.ts';
-import { connect, type QueueOptions } from './redis.ts';
+import { connect, type JobQueueOptions } from './redis.ts';
 import type { JOB_TASKS } from './tasks.ts';
 
 /** What {@link JobWorker.start} is given. */
-export interface JobWorkerOptions extends QueueOptions {
+export interface JobWorkerOptions extends JobQueueOptions {
   /** The folder that every input and output must lie in. */
   root: string;
   /** How many jobs run at once, each in a child process. The default is one. */

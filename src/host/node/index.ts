@@ -11,7 +11,7 @@ export {
   NetTimeProvider,
   type NetTimeProviderOptions,
 } from '../../plugins/udp/net-time.ts';
-export { Analyser, type Section, type TraceEvent } from '../../recipes/analysis/analyser.ts';
+export { Analyser, type ReportSection, type TraceEvent } from '../../recipes/analysis/analyser.ts';
 export { reportToHtml } from '../../recipes/analysis/html.ts';
 export { analyze } from '../../recipes/analysis/index.ts';
 export { type ConvertOptions, convert } from '../../recipes/convert.ts';

@@ -39,7 +39,7 @@ export interface Exchange {
 }
 
 /** A part of a report. All its text is shown as text. */
-export interface Section {
+export interface ReportSection {
   title: string;
   text?: string;
   /** The first row holds the headings. */
@@ -53,5 +53,5 @@ export abstract class Analyser {
   /** Called with each event. A trace can be far larger than memory, so keep sums and not events. */
   abstract take(event: TraceEvent): void;
 
-  abstract report(): Section[];
+  abstract report(): ReportSection[];
 }

@@ -1,6 +1,6 @@
 // The analysers that every report has.
 import { MILLISECOND, SECOND } from '../../core/index.ts';
-import { Analyser, type Exchange, type Plot, type Section, type TraceEvent } from './analyser.ts';
+import { Analyser, type Exchange, type Plot, type ReportSection, type TraceEvent } from './analyser.ts';
 
 const inMs = (time: number): string => (time / MILLISECOND).toFixed(2);
 
@@ -9,7 +9,7 @@ function entry<T>(map: Map<string, T>, key: string, fresh: () => T): T {
   return map.get(key) as T;
 }
 
-const tabled = (title: string, head: string[], rows: (string | number)[][]): Section[] =>
+const tabled = (title: string, head: string[], rows: (string | number)[][]): ReportSection[] =>
   rows.length > 0 ? [{ title, table: [head, ...rows] }] : [];
 
 /** The time in each element, what passed each pad, the latencies, and a count of all else. */
@@ -43,7 +43,7 @@ export class Statistics extends Analyser {
     }
   }
 
-  override report(): Section[] {
+  override report(): ReportSection[] {
     const times = [...this.#times].sort(([, a], [, b]) => b.call + b.work - a.call - a.work);
     return [
       ...tabled(
@@ -96,7 +96,7 @@ export class SequenceChart extends Analyser {
     if (this.#exchanges.length > ARROWS.start + ARROWS.end) this.#exchanges.splice(ARROWS.start, 1);
   }
 
-  override report(): Section[] {
+  override report(): ReportSection[] {
     const text = `The first ${ARROWS.start} and the last ${ARROWS.end} of the events, the messages, and the first ${ARROWS.buffers} buffers of each pad.`;
     return this.#exchanges.length > 0 ? [{ title: 'Sequence', text, sequence: this.#exchanges }] : [];
   }
@@ -116,7 +116,7 @@ class Lines {
     line.stride *= 2;
   }
 
-  section(title: string, text: string, unit: string): Section[] {
+  section(title: string, text: string, unit: string): ReportSection[] {
     const plot: Plot = { unit, series: [...this.#lines].map(([name, { points }]) => ({ name, points })) };
     return plot.series.length > 0 ? [{ title, text, plot }] : [];
   }
@@ -136,7 +136,7 @@ export class Plots extends Analyser {
     this.#proportions.add(event.element, event.time, event.proportion);
   }
 
-  override report(): Section[] {
+  override report(): ReportSection[] {
     return [
       ...this.#stamps.section(
         'Timestamps',

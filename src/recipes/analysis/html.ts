@@ -1,5 +1,5 @@
 // Lays out a report as one page that needs no script and no other file.
-import type { Exchange, Plot, Section } from './analyser.ts';
+import type { Exchange, Plot, ReportSection } from './analyser.ts';
 
 const STYLE = `:root{color-scheme:light dark}body{font:14px/1.5 system-ui,sans-serif;margin:2em auto;max-width:960px;padding:0 1em}
 table{border-collapse:collapse}th,td{padding:2px 12px;text-align:right;border-bottom:1px solid #8884;font-variant-numeric:tabular-nums}
@@ -87,14 +87,14 @@ function sequenceOf(exchanges: readonly Exchange[]): string {
   return svg(130 + 140 * names.length, height, [...columns, ...rows]);
 }
 
-function tableOf([head = [], ...rows]: NonNullable<Section['table']>): string {
+function tableOf([head = [], ...rows]: NonNullable<ReportSection['table']>): string {
   const row = (cells: readonly unknown[], tag: string): string =>
     `<tr>${cells.map((cell) => `<${tag}>${escaped(cell)}</${tag}>`).join('')}</tr>`;
   return `<table>${row(head, 'th')}${rows.map((cells) => row(cells, 'td')).join('\n')}</table>`;
 }
 
 /** A whole page that shows the sections of a report. */
-export function reportToHtml(title: string, sections: readonly Section[]): string {
+export function reportToHtml(title: string, sections: readonly ReportSection[]): string {
   const body = sections.flatMap((section) => [
     `<h2>${escaped(section.title)}</h2>`,
     section.text && `<p>${escaped(section.text)}</p>`,

@@ -1,5 +1,5 @@
 import { encodingOf, MillraceError } from '../../core/index.ts';
-import type { Analyser, Section } from './analyser.ts';
+import type { Analyser, ReportSection } from './analyser.ts';
 import { Plots, SequenceChart, Statistics } from './analysers.ts';
 import { ChromeEvents } from './chrome-events.ts';
 import { LogEvents } from './log-events.ts';
@@ -11,7 +11,7 @@ import { LogEvents } from './log-events.ts';
 export async function analyze(
   source: AsyncIterable<Uint8Array | string>,
   analysers: readonly Analyser[] = [],
-): Promise<Section[]> {
+): Promise<ReportSection[]> {
   const all = [...analysers, new Statistics(), new Plots(), new SequenceChart()];
   let decoder: InstanceType<typeof TextDecoder> | undefined;
   let reader: ChromeEvents | LogEvents | undefined;
@@ -36,7 +36,7 @@ export async function analyze(
       hint: "make one with launch --trace FILE, or with GST_TRACERS='stats;latency' GST_DEBUG=GST_TRACER:7 GST_DEBUG_FILE=FILE",
     });
   }
-  const flaws: Section[] = [];
+  const flaws: ReportSection[] = [];
   if (!reader?.isWhole)
     flaws.push({ title: 'Cut short', text: 'The trace has no end. This report is of what it holds.' });
   if (unread > 0)
