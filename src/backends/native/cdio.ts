@@ -1,6 +1,6 @@
 import { constants } from 'node:fs';
 import { open } from 'node:fs/promises';
-import { MillraceError } from '../../core/index.ts';
+import { MillraceError, Turns } from '../../core/index.ts';
 import { type Disc, type DiscDrives, type DiscSettings, type DiscText, SECTOR_SIZE } from '../devices/discs.ts';
 import { deviceError } from '../devices/errors.ts';
 import { type Bound, bind, bytesAt, type Pointer, type SystemLibrary } from './library.ts';
@@ -152,17 +152,15 @@ async function openDisc(c: Cdio, device: string, settings: DiscSettings): Promis
   }
   if (settings.speed > 0) c.cdio_set_speed(cdio, settings.speed);
   const { read, close } = reader;
-  let turn: Promise<unknown> = Promise.resolve();
+  const turns = new Turns();
   return {
     ...contents,
     async read(sector, target) {
-      const done = turn.then(() => read(sector, target));
-      turn = done.catch(() => {});
-      if (!(await done))
+      if (!(await turns.run(() => read(sector, target))))
         throw new MillraceError('read-failed', `cannot read sector ${sector} of the CD in "${device}"`);
     },
     async close() {
-      await turn;
+      await turns.idle;
       close();
       c.cdio_destroy(cdio);
     },

@@ -81,9 +81,7 @@ export class Definition<N extends string = string> {
     this.summary = declaration.summary ?? base?.summary ?? '';
     this.example = declaration.example;
     this.beforeExample = declaration.beforeExample;
-    // An address that is kept for documentation stands for the user's own server.
-    this.exampleNeeds =
-      declaration.exampleNeeds ?? (this.example?.includes('example.org') ? 'another machine' : undefined);
+    this.exampleNeeds = declaration.exampleNeeds;
     this.rank = declaration.rank ?? Rank.none;
     this.needs = [...(base?.needs ?? []), ...(declaration.needs ?? [])];
     this.converts = declaration.converts ?? base?.converts ?? [];

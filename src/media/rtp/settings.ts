@@ -1,4 +1,4 @@
-import { prop, SECOND, Structure } from '../../core/index.ts';
+import { prop, SECOND } from '../../core/index.ts';
 
 /** The settings of how a receiver holds packets, whatever it gets them from. */
 export const HOLDING_SETTINGS = {
@@ -29,8 +29,5 @@ export const REPORT_SETTINGS = {
     default: 3 * SECOND,
     doc: 'The greatest offset between streams to believe, in nanoseconds; 0 is any',
   }),
-  sdes: prop.object<Structure, Structure | string>({
-    doc: 'What reports say of this participant, such as its cname',
-    accept: (value) => (value instanceof Structure ? value : Structure.parse(String(value))),
-  }),
+  sdes: prop.structure({ doc: 'What reports say of this participant, such as its cname' }),
 } as const;

@@ -1,5 +1,5 @@
 import { pulse } from '../../backends/devices.ts';
-import { type PropValues, prop, Rank, Structure } from '../../core/index.ts';
+import { type PropValues, prop, Rank } from '../../core/index.ts';
 import type { SoundChoice } from './sound-card.ts';
 import { DeviceSink, DeviceSource } from './sound-devices.ts';
 
@@ -9,10 +9,7 @@ const PULSE_PROPS = {
   currentDevice: prop.string({ readonly: true, doc: 'The name of the device that was opened' }),
   deviceName: prop.string({ readonly: true, doc: 'What the server calls it for people' }),
   clientName: prop.string({ default: 'Millrace', doc: 'The name under which mixers show the program' }),
-  streamProperties: prop.object<Structure, Structure | string>({
-    doc: 'Facts for the server, as in props,media.role=music',
-    accept: (value) => (value instanceof Structure ? value : Structure.parse(String(value))),
-  }),
+  streamProperties: prop.structure({ doc: 'Facts for the server, as in props,media.role=music' }),
   volume: prop.number({ min: 0, max: 10, default: 1, doc: "What the server's mixer multiplies each sample by" }),
   mute: prop.boolean({ default: false, doc: "Whether the server's mixer silences the stream" }),
 };

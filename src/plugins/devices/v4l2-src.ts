@@ -17,9 +17,9 @@ import {
   prop,
   Rank,
   SECOND,
-  Structure,
   SystemClock,
   type Transition,
+  Turns,
 } from '../../core/index.ts';
 import { copyPlanes, type Plane, rawVideoCaps, VideoInfo } from '../../media/index.ts';
 
@@ -76,10 +76,7 @@ export class V4l2Src extends Source.define({
     contrast: control('contrast'),
     saturation: control('saturation'),
     hue: control('hue'),
-    extraControls: prop.object<Structure, Structure | string>({
-      doc: 'Other controls, by the names that v4l2-ctl shows, as in c,auto_exposure=1',
-      accept: (value) => (value instanceof Structure ? value : Structure.parse(String(value))),
-    }),
+    extraControls: prop.structure({ doc: 'Other controls, by the names that v4l2-ctl shows, as in c,auto_exposure=1' }),
     ioMode: prop.enum({
       values: { auto: 0, mmap: 2 },
       unbuilt: { rw: 1, userptr: 3, dmabuf: 4, 'dmabuf-import': 5 },
@@ -100,7 +97,7 @@ export class V4l2Src extends Source.define({
   #stream: Stream | undefined = undefined;
   /** The picture controls that have been set. */
   readonly #controls = new Set<string>();
-  #controlling: Promise<void> = Promise.resolve();
+  readonly #controlling = new Turns();
   readonly #silence = new Silence(this, (isRepeat) => {
     if (!isRepeat) this.warn('timed-out', `the camera "${this.props.device}" has given no picture for five seconds`);
   });
@@ -137,7 +134,7 @@ export class V4l2Src extends Source.define({
   protected override async onClose(): Promise<void> {
     const camera = this.#camera;
     this.#camera = undefined;
-    await this.#controlling;
+    await this.#controlling.idle;
     camera?.close();
     this.report('deviceFd', -1);
   }
@@ -224,14 +221,12 @@ export class V4l2Src extends Source.define({
     const values = keys.flatMap((key) =>
       key === 'extraControls' ? [...(this.props.extraControls?.fields ?? [])] : [[key, this.get(key)]],
     );
-    const done = this.#controlling.then(async () => {
+    return this.#controlling.run(async () => {
       if (!camera || values.length === 0) return;
       for (const problem of await camera.setControls(
         Object.fromEntries(values.map(([name, value]) => [name, Number(value)])),
       ))
         this.warn('invalid-value', `the camera "${camera.path}" ${problem}`);
     });
-    this.#controlling = done.catch(() => {});
-    return done;
   }
 }

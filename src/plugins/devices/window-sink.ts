@@ -12,6 +12,7 @@ import {
   MillraceError,
   prop,
   Structure,
+  Turns,
   TypedNumber,
 } from '../../core/index.ts';
 import { type Rectangle, rawVideoCaps, VideoInfo } from '../../media/index.ts';
@@ -64,7 +65,7 @@ export abstract class WindowSink
   #handle: number | undefined = undefined;
   #area: Rectangle | undefined = undefined;
   /** The opening and closing of windows, one after another. */
-  #changing: Promise<void> = Promise.resolve();
+  readonly #changes = new Turns();
   #isClosed = false;
 
   constructor(name?: string) {
@@ -78,7 +79,7 @@ export abstract class WindowSink
   setWindowHandle(handle: number | undefined): void {
     if (this.#handle === (handle || undefined)) return;
     this.#handle = handle || undefined;
-    if (this.#painter) this.inBackground(this.#change(() => this.#openWindow()));
+    if (this.#painter) this.inBackground(this.#changes.run(() => this.#openWindow()));
   }
 
   setRenderRectangle(area: Rectangle | undefined): void {
@@ -108,14 +109,14 @@ export abstract class WindowSink
 
   protected override async onStop(): Promise<void> {
     this.#info = undefined;
-    await this.#change(() => this.#closeWindow());
+    await this.#changes.run(() => this.#closeWindow());
   }
 
   protected override async onCaps(caps: Caps): Promise<void> {
     this.#info = new VideoInfo(caps);
     if (this.#painter) return;
     if (!this.#handle) this.#tell('prepare-window-handle');
-    await this.#change(() => this.#openWindow());
+    await this.#changes.run(() => this.#openWindow());
   }
 
   protected override onPreroll(buffer: MediaBuffer): MaybePromise<void> {
@@ -137,12 +138,6 @@ export abstract class WindowSink
     await work(painter).catch((error: unknown) => {
       if (painter === this.#painter) throw error;
     });
-  }
-
-  #change(work: () => Promise<void>): Promise<void> {
-    const done = this.#changing.then(work);
-    this.#changing = done.catch(() => {});
-    return done;
   }
 
   async #openWindow(): Promise<void> {

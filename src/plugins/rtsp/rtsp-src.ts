@@ -43,6 +43,7 @@ export class RtspSrc extends SessionBin.define({
   summary: 'Receives the streams of a camera or another RTSP server',
   example:
     'rtspsrc location=rtsp://example.org/stream reconnect=true ! rtph264depay ! h264parse ! mp4mux ! filesink location=camera.mp4',
+  exampleNeeds: 'another machine',
   protocols: ['rtsp', 'rtspu', 'rtspt', 'rtsps', 'rtspst'],
   props: {
     location: prop.string({ doc: 'The URL of the streams' }),

@@ -49,6 +49,7 @@ export class SdpDemux extends SessionBin.define({
   klass: 'Codec/Demuxer/Network/RTP',
   summary: 'Receives the RTP streams that a session description names',
   example: 'souphttpsrc location=https://example.org/talk.sdp ! sdpdemux ! decodebin ! fakesink',
+  exampleNeeds: 'another machine',
   pads: { sink: { direction: 'sink', caps: 'application/sdp' } },
   props: {
     latency: prop.uint({ default: 200, doc: 'How long to wait for a packet, in milliseconds' }),

@@ -6,6 +6,7 @@ import {
   prop,
   signal,
   type Transition,
+  Turns,
 } from '../../core/index.ts';
 import { type Endpoint, readEndpoint, readUdpUri, USUAL_PORT } from './endpoint.ts';
 import { ROUTE_PROPS, type Route, Routes } from './routes.ts';
@@ -49,7 +50,7 @@ export class MultiUdpSink extends Sink.define({
   #isRouted = false;
   readonly #routes = new Routes(this, this.props);
   readonly #reported = new Set<string>();
-  #routing: Promise<unknown> = Promise.resolve();
+  readonly #routing = new Turns();
   #unsent = 0;
   #bytes = { given: 0, sent: 0 };
 
@@ -100,7 +101,7 @@ export class MultiUdpSink extends Sink.define({
   protected override async changeState(transition: Transition): Promise<void> {
     await super.changeState(transition);
     if (transition !== 'paused-to-ready') return;
-    await this.#routing.catch(() => {});
+    await this.#routing.idle;
     await this.#routes.close();
     this.#reported.clear();
     for (const client of this.#clients) delete client.route;
@@ -183,7 +184,7 @@ export class MultiUdpSink extends Sink.define({
   /** Finds the way to each new destination. One that fails is an error at the start, and a warning after it. */
   #route(): Promise<unknown> {
     const isStarting = !this.sinkPad.isActive;
-    const routeAll = async (): Promise<void> => {
+    return this.#routing.run(async () => {
       this.#isRouted = true;
       for (const client of this.#clients.filter(({ route }) => !route)) {
         client.route = await this.#routes.to(client).catch((thrown: unknown) => {
@@ -193,9 +194,7 @@ export class MultiUdpSink extends Sink.define({
           return undefined;
         });
       }
-    };
-    this.#routing = this.#routing.then(routeAll, routeAll);
-    return this.#routing;
+    });
   }
 }
 

@@ -83,6 +83,7 @@ export class BlobSink extends PlacingSink.define({
 export class FetchSink extends BlobSink.define({
   name: 'souphttpclientsink',
   example: 'audiotestsrc num-buffers=10 ! wavenc ! souphttpclientsink location=https://example.org/tone.wav',
+  exampleNeeds: 'another machine',
   klass: 'Sink/Network',
   summary: 'Sends a stream to an HTTP address with PUT',
   rank: Rank.primary,

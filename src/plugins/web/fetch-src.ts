@@ -1,5 +1,5 @@
 import { type Created, fileError, required, Source } from '../../base/index.ts';
-import { type MaybePromise, MediaBuffer, MillraceError, prop, Rank, redact } from '../../core/index.ts';
+import { type MaybePromise, MediaBuffer, MillraceError, prop, Rank, redact, Turns } from '../../core/index.ts';
 import { objectProp } from './object-prop.ts';
 import { request } from './request.ts';
 
@@ -15,6 +15,7 @@ interface Download {
 export class FetchSrc extends Source.define({
   name: 'souphttpsrc',
   example: 'souphttpsrc location=https://example.org/film.mp4 ! decodebin ! fakesink',
+  exampleNeeds: 'another machine',
   klass: 'Source/Network',
   summary: 'Reads an HTTP address',
   rank: Rank.primary,
@@ -30,7 +31,7 @@ export class FetchSrc extends Source.define({
   #download: Download | undefined;
   #abort = new AbortController();
   /** Reads take turns, since one that a seek gave up may still be waiting. */
-  #turn: Promise<unknown> = Promise.resolve();
+  readonly #reads = new Turns();
 
   protected override get length(): number | undefined {
     return this.#size;
@@ -66,9 +67,7 @@ export class FetchSrc extends Source.define({
 
   protected override create(offset: number, size: number): MaybePromise<Created> {
     if (offset >= (this.#hasRanges ? (this.#size ?? 0) : Number.POSITIVE_INFINITY)) return 'eos';
-    const reading = this.#turn.then(() => this.#read(offset, size));
-    this.#turn = reading.catch(() => {});
-    return reading;
+    return this.#reads.run(() => this.#read(offset, size));
   }
 
   async #open(offset: number): Promise<Response> {

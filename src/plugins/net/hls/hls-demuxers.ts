@@ -128,6 +128,7 @@ export class HlsDemux extends PlaylistDemuxer.define({
   rank: Rank.primary,
   summary: 'Follows an HLS playlist, and gives the bytes of its segments',
   example: 'souphttpsrc location=https://example.org/live.m3u8 ! hlsdemux ! filesink location=copy.ts',
+  exampleNeeds: 'another machine',
   pads: { 'src_%u': sometimes },
   props: { bitrateLimit: share },
 }) {
@@ -159,6 +160,7 @@ export class HlsDemux2 extends PlaylistDemuxer.define({
   rank: Rank.primary + 1,
   summary: 'Follows an HLS playlist, and gives its pictures and its sound',
   example: 'souphttpsrc location=https://example.org/live.m3u8 ! hlsdemux2 ! h264parse ! fakesink',
+  exampleNeeds: 'another machine',
   needs: [containerBackend],
   pads: { 'video_%u': sometimes, 'audio_%u': sometimes, 'subtitle_%u': sometimes },
   props: {

@@ -25,6 +25,7 @@ export class HttpClientSink extends Sink.define({
   klass: 'Sink/Network',
   summary: 'Sends a stream to an HTTP server, in PUT requests',
   example: 'audiotestsrc num-buffers=50 ! lamemp3enc ! souphttpclientsink location=https://example.org/tone.mp3',
+  exampleNeeds: 'another machine',
   protocols: ['http', 'https'],
   props: {
     ...HTTP_PROPS,

@@ -56,6 +56,7 @@ export class HttpSrc extends Source.define({
   klass: 'Source/Network',
   summary: 'Reads a file or a live stream over HTTP or HTTPS',
   example: 'souphttpsrc location=https://example.org/talk.mp4 ! decodebin ! fakesink',
+  exampleNeeds: 'another machine',
   rank: Rank.primary,
   protocols: ['http', 'https', 'icy', 'icyx'],
   props: {

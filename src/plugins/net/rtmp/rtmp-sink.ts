@@ -35,6 +35,7 @@ export class RtmpSink extends Sink.define({
   klass: 'Sink/Network',
   summary: 'Publishes Flash Video to an RTMP server',
   example: 'videotestsrc num-buffers=90 ! x264enc ! flvmux ! rtmpsink location=rtmp://example.org/live/key',
+  exampleNeeds: 'another machine',
   rank: Rank.primary,
   protocols: ['rtmp', 'rtmps'],
   caps: 'video/x-flv',

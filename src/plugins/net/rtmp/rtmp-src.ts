@@ -33,6 +33,7 @@ export class RtmpSrc extends Source.define({
   klass: 'Source/Network',
   summary: 'Plays a stream from an RTMP server, as Flash Video',
   example: 'rtmpsrc location=rtmp://example.org/live/key ! flvdemux ! fakesink',
+  exampleNeeds: 'another machine',
   rank: Rank.primary,
   protocols: ['rtmp', 'rtmps'],
   props: {

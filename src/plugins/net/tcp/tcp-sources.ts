@@ -69,6 +69,7 @@ export class TcpClientSrc extends TcpSource.define({
   name: 'tcpclientsrc',
   summary: 'Connects to a TCP server, and gives the bytes that it sends',
   example: 'tcpclientsrc host=example.org port=5000 ! decodebin ! fakesink',
+  exampleNeeds: 'another machine',
   props: { timeout: prop.uint({ default: 0, doc: 'How many seconds to wait for the server; 0 is no limit' }) },
 }) {
   protected override get timeout(): number {

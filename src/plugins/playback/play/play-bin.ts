@@ -15,6 +15,7 @@ import {
   type Stream,
   type StreamType,
   signal,
+  Turns,
 } from '../../../core/index.ts';
 import { NETWORK_PROPS } from '../uri-decode-bin.ts';
 import { Item } from './item.ts';
@@ -78,7 +79,7 @@ export class PlayBin extends Pipeline.define({
   #isEnding = false;
   readonly #choice = new StreamChoice(this, (key, index) => this.report(key, index));
   #latestSeek: SeekEvent | undefined = undefined;
-  #switching: Promise<void> = Promise.resolve();
+  readonly #switches = new Turns();
 
   constructor(name?: string) {
     super(name);
@@ -318,7 +319,7 @@ export class PlayBin extends Pipeline.define({
 
   /** The demuxer is ahead of the sinks, so a new stream joins at once only by a seek to where they are. */
   #switchStreams(): Promise<void> {
-    const work = async (): Promise<void> => {
+    return this.#switches.run(async () => {
       const [item] = this.#items;
       if (!item || !this.#active || this.isStopping) return;
       const position = await this.position();
@@ -329,10 +330,7 @@ export class PlayBin extends Pipeline.define({
       if (isSeekable && position !== undefined && !this.isStopping)
         await this.seek(rate > 0 ? position : start, { rate, stop: rate > 0 ? stop : position });
       this.post({ type: 'streams-selected', streams: this.selectedStreams });
-    };
-    const done = this.#switching.then(work);
-    this.#switching = done.catch(() => {});
-    return done;
+    });
   }
 
   /** Takes the switchboard back to what is heard, for a seek in it. What followed is opened again when its time comes. */
