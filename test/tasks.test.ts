@@ -2,6 +2,7 @@
 import { execFile, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { createInterface } from 'node:readline';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
 import { build } from 'esbuild';
@@ -36,13 +37,13 @@ beforeAll(async () => {
 const run = async (name, ...args) =>
   (await promisify(execFile)(process.execPath, [`${name}.js`, ...args], { cwd: file(), timeout: 50_000 })).stdout;
 
-/** Starts a program that runs until it is interrupted, and waits for its first line. */
-async function start(name, ...args) {
+/** Starts a program that runs until it is interrupted, and gives a way to wait for each line that it prints. */
+function start(name, ...args) {
   const child = spawn(process.execPath, [`${name}.js`, ...args], { cwd: file(), stdio: ['ignore', 'pipe', 'inherit'] });
   onTestFinished(() => void child.kill('SIGKILL'));
-  const [line] = await once(child.stdout, 'data');
+  const lines = createInterface({ input: child.stdout })[Symbol.asyncIterator]();
   const interrupt = async () => child.kill('SIGINT') && (await once(child, 'exit'))[0];
-  return { line: String(line).split('\n')[0], interrupt };
+  return { nextLine: async () => (await lines.next()).value, interrupt };
 }
 
 const picturesOf = (name) =>
@@ -99,7 +100,7 @@ test('draw-frames encodes what it draws', async () => {
 });
 
 test('transcode-an-upload answers media with MP3, and anything else with the reason', async () => {
-  const { line: url } = await start('transcode-an-upload', '0');
+  const url = await start('transcode-an-upload', '0').nextLine();
   const post = (body) => fetch(url, { method: 'POST', body });
   const playlist = `#EXTM3U\n#EXT-X-TARGETDURATION:2\n#EXTINF:2,\n${url}a.ts\n#EXT-X-ENDLIST\n`;
   for (const [body, code] of [
@@ -116,14 +117,16 @@ test('transcode-an-upload answers media with MP3, and anything else with the rea
 });
 
 test('record-in-segments finishes every file, the last one on Ctrl-C', async () => {
-  const { line, interrupt } = await start('record-in-segments', 'camera', '0.5', 'videotestsrc is-live=true');
-  expect([line, await interrupt()]).toEqual(['camera/00000.mp4', 0]);
+  const { nextLine, interrupt } = start('record-in-segments', 'camera', '0.5', 'videotestsrc is-live=true');
+  expect([await nextLine(), await nextLine(), await interrupt()]).toEqual(['camera/00000.mp4', 'camera/00001.mp4', 0]);
   const facts = await Promise.all(readdirSync(file('camera')).map((name) => factsOf(`camera/${name}`)));
-  expect([facts[0], facts.at(-1)[1]]).toEqual([[0.5, 'H.264'], 'H.264']);
+  // The first file is shorter by however late the camera started.
+  expect([facts[1], facts.at(-1)[1]]).toEqual([[0.5, 'H.264'], 'H.264']);
 });
 
 test('show-live-in-a-page serves a page and its stream', async () => {
-  const { line: url, interrupt } = await start('show-live-in-a-page', '0');
+  const { nextLine, interrupt } = start('show-live-in-a-page', '0');
+  const url = await nextLine();
   const stream = (await fetch(`${url}stream`)).body.getReader();
   expect(Buffer.from((await stream.read()).value).toString('latin1', 4, 8)).toBe('ftyp');
   await stream.cancel();
