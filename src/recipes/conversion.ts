@@ -1,11 +1,30 @@
 // Runs the pipeline of a conversion, wherever its input and its output are.
-import { type Element, MillraceError, type Pipeline, type Progress, type RunOptions } from '../core/index.ts';
+import {
+  type Element,
+  type MediaBuffer,
+  MillraceError,
+  type Pad,
+  type Pipeline,
+  type Progress,
+  type RunOptions,
+} from '../core/index.ts';
+import { isText } from './plan.ts';
 import type { ConversionSettings } from './settings.ts';
 
 /** What every conversion can be given. */
 export interface ConversionOptions extends ConversionSettings, RunOptions {
   /** Called for each stream that is left out, and for damage that was skipped. */
   onWarning?: ((warning: MillraceError) => void) | undefined;
+}
+
+/** Subtitles are copied, so no decoder cuts a cue that is showing at either end of the part. */
+function clipCue(cue: MediaBuffer, { segment }: Pad): MediaBuffer | 'drop' {
+  if (cue.pts === undefined) return cue;
+  const span = segment.clip(cue.pts, cue.end);
+  if (!span) return 'drop';
+  cue.pts = cue.dts = span[0];
+  cue.duration &&= span[1] - span[0];
+  return cue;
 }
 
 /** Seeks as soon as the streams appear, and drops all that comes before the flush, so that no encoder sees it. */
@@ -15,6 +34,7 @@ export function trim(demuxer: Element, start: number, stop: number | undefined):
     pad.probe('event', (event) => {
       if (event.type !== 'flush-stop') return event.type === 'eos' || event.type === 'gap' ? 'drop' : undefined;
       removeBuffers();
+      if (isText(pad.caps)) pad.probe('buffer', (cue) => clipCue(cue, pad));
       return 'remove';
     });
   });

@@ -83,6 +83,7 @@ test('a part that lies after the last picture has the sound alone', async () => 
     audiotestsrc num-buffers=20 samplesperbuffer=4410 ! audioconvert ! avenc_aac ! m.`.run();
   await convert(file('in.mp4'), file('out.mp4'), { from: SECOND });
   expect(await discover(file('out.mp4'))).toMatchObject({ duration: SECOND, streams: [{ type: 'audio' }] });
+  await expect(convert(file('in.mp4'), file('out.jpg'), { from: SECOND })).rejects.toThrow(/has nothing for/);
 });
 
 test('ASS subtitles are copied into Matroska, missed in MP4, and not looked for in a picture', async () => {
@@ -100,6 +101,8 @@ test('ASS subtitles are copied into Matroska, missed in MP4, and not looked for 
   expect(warned).toEqual(['a.mp4']);
   expect((await discover(file('a.mkv'))).streams[1]).toMatchObject({ type: 'subtitle', codec: 'ASS' });
   expect(readFileSync(file('a.mkv')).includes(cue)).toBe(true);
+  await convert(file('in.mkv'), file('cut.mkv'), { from: 60 * MILLISECOND });
+  expect((await discover(file('cut.mkv'))).duration / MILLISECOND).toBeCloseTo(40, -1);
 });
 
 test.each([
@@ -110,6 +113,39 @@ test.each([
   await launch(`${description} ! filesink location="${file('in')}"`).run();
   await convert(file('in'), file(name));
   expect((await discover(file(name))).streams).toMatchObject([{ codec }]);
+});
+
+test.each([
+  ['4d4d002a000000080001011200030000000100060000', 90, [16, 32]],
+  ['49492a00080000000100120103000100000003000000', 180, [32, 16]],
+  ['49492a00ffffff7f0100120103000100000006000000', 0, [32, 16]],
+])('a photograph with the Exif %s is turned by %i degrees', async (tiff, rotation, [width, height]) => {
+  const file = scratch();
+  const [{ data }] = await collect(
+    launch('videotestsrc num-buffers=1 ! video/x-raw,width=32,height=16 ! jpegenc ! appsink name=sink'),
+  );
+  writeFileSync(
+    file('in.jpg'),
+    Buffer.concat([Buffer.from(`ffd8ffe1001e457869660000${tiff}`, 'hex'), data.subarray(2)]),
+  );
+  await convert(file('in.jpg'), file('out.jpg'));
+  expect((await discover(file('in.jpg'))).streams).toMatchObject([{ rotation }]);
+  expect((await discover(file('out.jpg'))).streams).toMatchObject([{ width, height, rotation: 0 }]);
+});
+
+test('an output gets no more streams or channels than it holds, and a picture gets square pixels', async () => {
+  const file = scratch();
+  const sound = 'audiotestsrc num-buffers=4 ! audio/x-raw,channels=8 ! audioconvert ! flacenc ! m.';
+  await launch(`matroskamux name=m ! filesink location="${file('in.mkv')}" ${sound} ${sound}
+    videotestsrc num-buffers=3 ! video/x-raw,width=32,height=32,pixel-aspect-ratio=2/1 ! x264enc bframes=0 ! m.`).run();
+  for (const [name, streams] of [
+    ['a.flv', [{ width: 32 }, { channels: 2 }]],
+    ['a.aac', [{ channels: 6 }]],
+    ['a.jpg', [{ width: 64, height: 32 }]],
+  ]) {
+    await convert(file('in.mkv'), file(name));
+    expect((await discover(file(name))).streams).toMatchObject(streams);
+  }
 });
 
 test('interlaced pictures are made whole before they are scaled', async () => {

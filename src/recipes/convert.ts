@@ -61,6 +61,10 @@ export async function convert(input: Input, output: string, options: ConvertOpti
   pipeline.child('out').set('location', partial);
   try {
     await runConversion(pipeline, options);
+    if (statSync(partial).size === 0)
+      throw new MillraceError('invalid-value', `the chosen part of the input has nothing for "${output}"`, {
+        hint: 'its pictures or its sound may end before the file does; start earlier',
+      });
     checkOutput(input, output, options.force);
     renameSync(partial, output);
   } finally {

@@ -53,15 +53,17 @@ const tagsOn = (pad: Pad, scope: 'stream' | 'global'): TagList =>
     TagList.EMPTY,
   );
 
-/** A JPEG file says its size only to a parser that `parsebin` does not plug. */
-const lacksSize = (caps: Caps | undefined): boolean => caps?.name === 'image/jpeg' && !caps.structure.has('width');
+/** A JPEG file says its size and its rotation only to a parser that `parsebin` does not plug. */
+export const lacksSize = (caps: Caps | undefined): boolean =>
+  caps?.name === 'image/jpeg' && !caps.structure.has('width');
 
 function describeStream(pad: Pad): DiscoveredStream {
   const caps = pad.caps ?? pad.queryCaps();
   const { structure } = caps;
-  const size = (lacksSize(caps) && pad.peer?.parent.srcPads[0]?.caps?.structure) || structure;
-  const tags = tagsOn(pad, 'stream');
-  const rotation = /rotate-(\d+)/.exec(String(tagsOn(pad, 'global').merge(tags).get('image-orientation')))?.[1];
+  const parsed = (lacksSize(caps) && pad.peer?.parent.srcPads[0]) || pad;
+  const size = parsed.caps?.structure ?? structure;
+  const tags = tagsOn(parsed, 'stream');
+  const rotation = /rotate-(\d+)/.exec(String(tagsOn(parsed, 'global').merge(tags).get('image-orientation')))?.[1];
   const type = /-(ass|ssa|subtitle)/.test(structure.name)
     ? 'subtitle'
     : (TYPES[structure.name.split('/')[0]] ?? 'other');

@@ -1,5 +1,5 @@
 import { Caps, didYouMean, Fraction, MillraceError } from '../core/index.ts';
-import type { DiscoveredStream, Discovery } from './discover.ts';
+import { type DiscoveredStream, type Discovery, lacksSize } from './discover.ts';
 import { type Input, isUri } from './input.ts';
 import { type ConversionSettings, checkSettings } from './settings.ts';
 import { CODECS, type Codec, TARGETS, type Target } from './targets.ts';
@@ -18,7 +18,9 @@ export interface Plan {
 
 export const DEFAULT_QUALITY = 70;
 
-const MATROSKA_TEXT = ['text/x-raw', 'application/x-ass'];
+/** Whether a stream is subtitles that can be copied. */
+export const isText = (caps: Caps | undefined): boolean =>
+  caps?.name === 'text/x-raw' || caps?.name === 'application/x-ass';
 
 const quoted = (text: string): string => (/^[\w./:%+-]+$/.test(text) ? text : `"${text.replace(/["\\]/g, '\\$&')}"`);
 
@@ -92,12 +94,30 @@ function elementsFor(
   if (held && (asked === 'copy' || (!isChanged && quality === undefined && !stream.rotation)))
     return held.parser ? [held.parser] : [];
   const encoder = chooseCodec(target, kind, asked, preferred).encoder(quality ?? DEFAULT_QUALITY, bitrate);
-  if (kind === 'audio') return ['decodebin', 'audioconvert', 'audioresample', encoder];
+  if (kind === 'video') return [...pictureSteps(stream, target, settings), encoder];
+  const mixDown = (stream.channels ?? 0) > (target.mostChannels ?? Number.POSITIVE_INFINITY);
+  return [
+    'decodebin',
+    'audioconvert',
+    ...(mixDown ? [`audio/x-raw,channels=${target.mostChannels}`] : []),
+    'audioresample',
+    encoder,
+  ];
+}
+
+/** The elements that decode a stream of pictures, and give it the shape that is wanted. */
+function pictureSteps(stream: DiscoveredStream, target: Target, settings: ConversionSettings): string[] {
+  const { fps } = settings;
+  // Viewers of pictures take every pixel to be square.
+  const isStretched = !target.muxer && Number(stream.caps.structure.fraction('pixel-aspect-ratio') ?? 1) !== 1;
+  const uprightHeight = (stream.rotation ?? 0) % 180 === 0 ? stream.height : stream.width;
+  const size = settings.size ?? (isStretched ? { height: uprightHeight } : undefined);
   // Scaling would mix the two fields, and a still picture would show both.
   const needsWholePictures =
     (size !== undefined || target.holds === 'one-picture') &&
     (stream.caps.structure.string('interlace-mode') ?? 'progressive') !== 'progressive';
   return [
+    ...(lacksSize(stream.caps) ? ['jpegparse'] : []),
     'decodebin',
     ...(needsWholePictures ? ['deinterlace fields=top'] : []),
     ...(fps === undefined ? [] : ['videorate', `video/x-raw,framerate=${Fraction.near(fps)}`]),
@@ -107,7 +127,6 @@ function elementsFor(
     ...(target.holds === 'one-picture' ? ['identity eos-after=2'] : []),
     'videoconvertscale',
     ...(size ? [sizeCaps(stream, size)] : []),
-    encoder,
   ];
 }
 
@@ -134,10 +153,13 @@ export function planMiddle(
     if (kind && (settings[kind] === false || !holdsKind(kind))) continue;
     // Nobody looks for subtitles in a song or a still picture.
     if (stream.type === 'subtitle' && (target.holds || !holdsKind('video'))) continue;
-    const isText = target === TARGETS.mkv && MATROSKA_TEXT.includes(stream.caps.structure.name);
-    const elements = kind ? elementsFor(stream, kind, target, settings, preferred) : isText ? [] : undefined;
+    const isKeptText = target === TARGETS.mkv && isText(stream.caps);
+    const elements = kind ? elementsFor(stream, kind, target, settings, preferred) : isKeptText ? [] : undefined;
+    const isFull = target.holds
+      ? branches.length > 0
+      : target.hasOneOfEach && branches.some((other) => other.kind === kind);
     const problem =
-      !elements || (target.holds && branches.length > 0)
+      !elements || isFull
         ? 'the output has no place for it'
         : elements.includes('decodebin') && !stream.isDecodable
           ? 'nothing here can decode it'

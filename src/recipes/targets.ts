@@ -118,6 +118,10 @@ export interface Target {
   unusual?: readonly CodecName[];
   /** Whether it holds one stream and no more, and whether that is one picture. */
   holds?: 'one-stream' | 'one-picture';
+  /** Whether it holds at most one stream of pictures and one of sound. */
+  hasOneOfEach?: boolean;
+  /** Sound that is encoded is mixed down to this many channels. */
+  mostChannels?: number;
   /** Whether a stream in its codec must be encoded again all the same, because the encoder writes the file's header. */
   alwaysEncodes?: boolean;
 }
@@ -161,9 +165,9 @@ export const TARGETS: Readonly<Record<string, Target>> = {
   ts: { muxer: 'mpegtsmux', codecs: ['h264', 'h265', 'mpeg2', 'aac', 'mp3', 'mp2', 'ac3'], unusual: ['opus'] },
   mpg: { muxer: 'mpegpsmux', codecs: ['mpeg2', 'mp2', 'ac3'], unusual: ['h264', 'mp3'] },
   avi: { muxer: 'avimux', codecs: ['mpeg4', 'jpeg', 'mp3', 'ac3'], unusual: ['h264', 'ffv1', 'pcm'] },
-  flv: { muxer: 'flvmux', codecs: ['h264', 'aac'], unusual: ['mp3'] },
+  flv: { muxer: 'flvmux', codecs: ['h264', 'aac'], unusual: ['mp3'], hasOneOfEach: true, mostChannels: 2 },
   mp3: sound('mp3', 'id3v2mux'),
-  aac: sound('aac', 'aacparse ! audio/mpeg,stream-format=adts'),
+  aac: { ...sound('aac', 'aacparse ! audio/mpeg,stream-format=adts'), mostChannels: 6 },
   ac3: sound('ac3'),
   flac: sound('flac'),
   wav: sound('pcm', 'wavenc'),

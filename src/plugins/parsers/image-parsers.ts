@@ -1,12 +1,13 @@
 import { type Framer, type ParsedFrame, Parser } from '../../base/index.ts';
-import { type Caps, type Fields, Fraction, Rank } from '../../core/index.ts';
+import { type Caps, type Fields, Fraction, Rank, TagList } from '../../core/index.ts';
 import { spells, viewOf } from '../../media/bytes.ts';
+import { readExifOrientation } from '../../media/wrappers/exif.ts';
 import { PictureFramer } from './picture-framer.ts';
 import { isAlreadyFramed } from './stream-caps.ts';
 
 const PNG_SIGNATURE = '\x89PNG\r\n\x1a\n';
 const JPEG_SIGNATURE = '\xff\xd8\xff';
-const JPEG = { start: 0xd8, end: 0xd9, scan: 0xda };
+const JPEG = { start: 0xd8, end: 0xd9, scan: 0xda, exif: 0xe1 };
 
 /** How many bytes to skip to reach a signature, or the place where one may have begun. */
 function junkBefore(bytes: Uint8Array, signature: string): number {
@@ -16,6 +17,7 @@ function junkBefore(bytes: Uint8Array, signature: string): number {
 }
 
 class JpegFramer extends PictureFramer {
+  tags: TagList | undefined = undefined;
   #searched = 2;
 
   /** Steps over each segment by its length, so that the end of a thumbnail is not taken for the end of the picture. */
@@ -42,7 +44,10 @@ class JpegFramer extends PictureFramer {
       const marker = frame[at + 1];
       if (marker >> 4 === 0xc && ![0xc4, 0xc8, 0xcc].includes(marker))
         return { width: view.getUint16(at + 7), height: view.getUint16(at + 5), 'sof-marker': marker & 15 };
-      at += marker === 0xff ? 1 : 2 + view.getUint16(at + 2);
+      const end = marker === 0xff ? at + 1 : at + 2 + view.getUint16(at + 2);
+      const orientation = marker === JPEG.exif && readExifOrientation(frame.subarray(at + 4, end));
+      if (orientation) this.tags ??= new TagList({ 'image-orientation': orientation });
+      at = end;
     }
     return undefined;
   }
