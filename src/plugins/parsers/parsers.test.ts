@@ -158,6 +158,14 @@ describe('h264parse', () => {
     expect(await samplesOf(`filesrc location=${file} ! ${claim} ! h264parse`)).toHaveLength(40);
   });
 
+  test.each(['decodebin', 'avidemux ! avdec_h264'])('%s gives reordered pictures from AVI their times', async (way) => {
+    const decode = `filesrc location=${await write(`${PICTURES} ! ${H264} ! avimux`)} ! ${way}`;
+    const whole = await samplesOf(decode);
+    expect(timesOf(whole)).toEqual(Array.from({ length: 40 }, (_, i) => i));
+    const part = await samplesOf(decode, (19 * SECOND) / 25, { stop: (22 * SECOND) / 25 });
+    expect(Buffer.compare(bytesOf(part), bytesOf(whole.slice(19, 22)))).toBe(0);
+  });
+
   test('says so when its input is not H.264', async () => {
     await expect(pipeThrough('h264parse', new Uint8Array(5000).fill(7), 999)).rejects.toMatchObject({
       code: 'wrong-type',

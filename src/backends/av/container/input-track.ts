@@ -81,6 +81,8 @@ export class InputTrack {
   readonly #index: number;
   readonly #tick: Ratio;
   readonly #isTimedText: boolean;
+  /** For H.264 and H.265 in AVI, by how many pictures decoding runs ahead. Otherwise zero. */
+  readonly #aviLead: number;
   /**
    * The first packet of Vorbis decodes to nothing, and so lies before zero. In an Ogg stream of one page libavformat puts
    * it at zero, and this is how late that makes every packet.
@@ -114,6 +116,7 @@ export class InputTrack {
     const tick = new Fraction(timeBase.num * SECOND, timeBase.den || 1);
     this.#tick = [tick.numerator, tick.denominator];
     this.#isTimedText = format.codec === 'mov_text';
+    this.#aviLead = container === 'avi' && /^(h264|hevc)$/.test(format.codec) ? codecpar.videoDelay : 0;
     this.start = this.#timeOf(stream.startTime);
     this.stored = {
       format: PLAIN_TEXT.includes(format.codec) ? { kind: 'subtitle', codec: 'subrip' } : format,
@@ -142,7 +145,7 @@ export class InputTrack {
   read(packet: NativePacket, memory: Memory, origin: number): StoredPacket | undefined {
     const text = this.#isTimedText ? textIn(bytesOf(packet)) : undefined;
     if (text?.length === 0) return undefined;
-    const [pts, dts] = [this.#timeOf(packet.pts), this.#timeOf(packet.dts)];
+    const [pts, dts] = this.#timesOf(packet);
     const flags = flagsOf(packet);
     const { format } = this.stored;
     const isVideo = format.kind === 'video';
@@ -166,6 +169,15 @@ export class InputTrack {
     }
     if (format.rate && pts !== undefined) this.#trimSound(stored, pts, format.rate);
     return stored;
+  }
+
+  #timesOf(packet: NativePacket): [pts: number | undefined, dts: number | undefined] {
+    const stored = this.#timeOf(packet.dts);
+    if (this.#aviLead === 0 || stored === undefined) return [this.#timeOf(packet.pts), stored];
+    // AVI only numbers its packets, and libavformat's guess at their order suits MPEG-2 and 4 alone. A key frame is shown at
+    // its own number, and a parser or a decoder works out the rest.
+    const lead = this.#aviLead * (this.#timeOf(packet.duration) ?? 0);
+    return [flagsOf(packet) & BufferFlag.deltaUnit ? undefined : stored, stored - lead];
   }
 
   #timeOf(time: bigint): number | undefined {
