@@ -171,6 +171,14 @@ test('what is not a path is refused by its kind', async () => {
   await expect(convert('a.mp4', process.stdout)).rejects.toThrow('the output must be a path');
 });
 
+test('reordered pictures with no decode times go into FLV ahead of the delay of the sound', async () => {
+  const file = scratch();
+  await launch`matroskamux name=m ! filesink location=${file('in.mkv')} videotestsrc num-buffers=30 ! x264enc ! m.
+    audiotestsrc num-buffers=40 ! flacenc ! m.`.run();
+  await convert(file('in.mkv'), file('out.flv'));
+  expect((await discover(file('out.flv'))).streams).toMatchObject([{ codec: 'H.264' }, { codec: 'AAC' }]);
+});
+
 test('nothing is replaced without force, and nothing is left after an abort', async () => {
   const file = scratch();
   const input = await film(file);

@@ -1,7 +1,10 @@
-import { MILLISECOND } from '../../core/index.ts';
+import { MILLISECOND, SECOND } from '../../core/index.ts';
 
 /** The most pictures that H.264 and H.265 may hold back to reorder them. */
 const REORDER_DEPTH = 16;
+
+/** What the delay is taken to be until it is known. It errs long, so that no other stream is written ahead of the first picture. */
+const UNKNOWN_DELAY = SECOND;
 
 /** What has times. */
 interface Timed {
@@ -19,9 +22,9 @@ export class DecodeTimes<T extends Timed> {
   readonly #times: number[] = [];
   #delay: number | undefined;
 
-  /** The time of the first picture that is being held. */
+  /** The earliest decode time that the first picture that is being held may get. */
   get earliest(): number | undefined {
-    return this.#waiting.length > 0 ? this.#times[0] - (this.#delay ?? 0) : undefined;
+    return this.#waiting.length > 0 ? this.#times[0] - (this.#delay ?? UNKNOWN_DELAY) : undefined;
   }
 
   /** Takes a picture, and gives back an earlier one if its decode time is now known. */
