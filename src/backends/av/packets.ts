@@ -12,7 +12,11 @@ export const SIDE_DATA = { newExtradata: 1, displayMatrix: 5, skipSamples: 11 } 
 >;
 
 /** FFmpeg's results that are no failure of the data. `EAGAIN` has another number on each system. */
-export const RESULT = { again: av.FFmpegError.getAverror('EAGAIN' as never) as number, end: -0x20464f45 };
+export const RESULT = {
+  again: av.FFmpegError.getAverror('EAGAIN' as never) as number,
+  end: -0x20464f45,
+  unsupported: -0x45574150,
+};
 
 /** FFmpeg's unknown time. */
 export const NO_TIME = -(2n ** 63n);

@@ -172,3 +172,17 @@ test('a codec that a container cannot hold gets a list of those that it can', as
   );
   expect(error.describe()).toMatch(/x-vp8.*x-vp9.*x-av1/s);
 });
+
+test('a chained Ogg plays each link of one format, and says so when a link has another', async () => {
+  const link = async (channels) => {
+    const sound = `audiotestsrc num-buffers=20 ! audio/x-raw,channels=${channels} ! vorbisenc ! oggmux`;
+    return readFileSync(await write(`link-${channels}.ogg`, sound));
+  };
+  const framesIn = async (...links) => {
+    writeFileSync(`${folder}/chain.ogg`, Buffer.concat(links));
+    const samples = await samplesOf(`filesrc location=${folder}/chain.ogg ! decodebin`);
+    return samples.reduce((sum, { data }) => sum + data.length / 4, 0);
+  };
+  expect(await framesIn(await link(1), await link(1))).toBeGreaterThan(39 * 1024);
+  await expect(framesIn(await link(1), await link(2))).rejects.toThrow(/link of another format/);
+});

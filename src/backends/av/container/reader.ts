@@ -101,6 +101,11 @@ export class AvReader implements ContainerReader {
       const result = this.#isPacketWaiting ? 0 : input.checked(input.context.readFrameSync(packet));
       this.#isPacketWaiting = false;
       if (result === RESULT.end) break;
+      if (result === RESULT.unsupported && this.#container === 'ogg') {
+        throw new MillraceError('demux-failed', 'the Ogg stream goes on with a link of another format', {
+          hint: 'such a chain is not read: give each link as a file of its own',
+        });
+      }
       if (result < 0) {
         failures++;
         continue;

@@ -42,6 +42,8 @@ function explain(error: unknown): string {
   const { code, message } =
     error instanceof Error ? (error as NodeJS.ErrnoException) : { code: '', message: String(error) };
   if (reading.files[path] === 'none') return 'there is no such file; build the package first';
+  if (/\.[cm]?ts$/.test(path) && (error instanceof SyntaxError || code === 'ERR_UNKNOWN_FILE_EXTENSION'))
+    return 'it is TypeScript, which this Node cannot load; compile it, and name the JavaScript';
   if (code === 'ERR_REQUIRE_ASYNC_MODULE') return 'it awaits at its top level; do that work in onOpen';
   if (/find (package|module) 'millrace'/.test(message))
     return 'it cannot import millrace; install that in a folder above it';
