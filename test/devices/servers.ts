@@ -67,5 +67,10 @@ export async function startPulse() {
   });
   children.push(child);
   await vi.waitUntil(() => existsSync(`${home}/socket`), { timeout: 15_000 });
-  return { address: `unix:${home}/socket`, stop: () => end(child) };
+  /** Holds the server up, as a loaded machine would, until the result is disposed of. */
+  const stall = () => {
+    child.kill('SIGSTOP');
+    return { [Symbol.dispose]: () => void child.kill('SIGCONT') };
+  };
+  return { address: `unix:${home}/socket`, stop: () => end(child), stall };
 }

@@ -1,7 +1,8 @@
 import { spawnSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { afterEach, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
-import { DeviceMonitor, findDevices, launch, SECOND } from '../../src/host/node/index.ts';
+import { loadPulse } from '../../src/backends/native/pulse.ts';
+import { AudioInfo, Caps, DeviceMonitor, findDevices, launch, SECOND } from '../../src/host/node/index.ts';
 import { bytesOf, numbersOf, samplesOf } from '../../src/testing/playback.fixture.ts';
 import { eventually, folder, run, startPulse } from './servers.ts';
 
@@ -44,8 +45,9 @@ describe('ALSA', () => {
 
 describe('PulseAudio', () => {
   let server: string;
+  let stall: () => Disposable;
   beforeAll(async () => {
-    server = (await startPulse()).address;
+    ({ address: server, stall } = await startPulse());
   });
 
   /** Listens at the speaker. `hears` waits for so many samples of sound in the left channel, and `all` for the silence after. */
@@ -68,15 +70,33 @@ describe('PulseAudio', () => {
   }
 
   // With sync, a sink that has been held up drops what is late, so the tests that count samples do without.
-  // They stop only when all has been heard, since a server that has been held up loses its end at a stop.
   test('every sample is heard, at the volume of the mixer', async () => {
     const { hears, all } = await overhear();
-    await using pipeline = launch(`${TONE} ! pulsesink server=${server} volume=0.5 sync=false`);
-    await pipeline.play();
+    await launch(`${TONE} ! pulsesink server=${server} volume=0.5 sync=false`).run();
     await hears(20 * 1024);
     const heard = await all();
     expect(heard.length).toBe(20 * 1024);
     expect(Math.max(...heard) / 32768).toBeCloseTo(0.25, 2);
+  });
+
+  test('a stream is drained only when the server says so, each time that more is written', async () => {
+    const { hears, all } = await overhear();
+    const device = await loadPulse().open('play', { server });
+    onTestFinished(() => device.close());
+    const info = new AudioInfo(Caps.parse(`${STEREO},layout=interleaved`));
+    const output = await device.play(info, { periodFrames: 441, bufferFrames: 8820 });
+    for (let round = 0; round < 2; round++) {
+      {
+        using _ = stall();
+        expect(output.write(new Uint8Array(4 * 1000).fill(16))).toBe(4 * 1000);
+        await eventually(() => expect(output.delay).toBe(0));
+        expect(output.isDrained()).toBe(false);
+      }
+      await eventually(() => expect(output.isDrained()).toBe(true));
+    }
+    output.close();
+    await hears(2000);
+    expect(await all()).toHaveLength(2000);
   });
 
   test('what the card holds at a pause is played after it', async () => {

@@ -47,6 +47,7 @@ const PROTOTYPES = [
   'int pa_stream_write(ptr, ptr, size_t, ptr, int64, int)',
   'int pa_stream_peek(ptr, out ptr, out size_t)',
   'int pa_stream_drop(ptr)',
+  'ptr pa_stream_drain(ptr, ptr, ptr)',
   'ptr pa_stream_flush(ptr, ptr, ptr)',
   'ptr pa_stream_update_timing_info(ptr, ptr, ptr)',
   'ptr pa_stream_get_timing_info(ptr)',
@@ -133,11 +134,20 @@ export class PulseServer {
   async finish(action: string, operation: Pointer): Promise<void> {
     if (!operation) throw this.error(action);
     try {
-      await this.until(action, () => this.c.pa_operation_get_state(operation) !== OPERATION_RUNNING);
+      await this.until(action, () => this.hasEnded(operation));
     } finally {
-      this.c.pa_operation_cancel(operation);
-      this.c.pa_operation_unref(operation);
+      this.forget(operation);
     }
+  }
+
+  hasEnded(operation: Pointer): boolean {
+    return this.c.pa_operation_get_state(operation) !== OPERATION_RUNNING;
+  }
+
+  /** Lets go of an operation, whether or not it has ended. */
+  forget(operation: Pointer): void {
+    this.c.pa_operation_cancel(operation);
+    this.c.pa_operation_unref(operation);
   }
 
   /** Sends an operation whose end is of no interest. */

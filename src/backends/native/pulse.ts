@@ -72,6 +72,8 @@ class PulseDevice implements SoundDevice {
   #level: SoundLevel = {};
   #stream: Pointer = null;
   #channels = 0;
+  /** The request that the server answers once it has played all that was written. */
+  #drain: Pointer = null;
 
   constructor(server: PulseServer, { id, name, direction }: PulsePort, settings: SoundSettings) {
     this.#server = server;
@@ -113,6 +115,7 @@ class PulseDevice implements SoundDevice {
         delay();
         const frames = Math.floor(Math.min(bytes.length, c.pa_stream_writable_size(stream)) / bytesPerFrame);
         if (frames <= 0) return 0;
+        this.#forgetDrain();
         if (c.pa_stream_write(stream, bytes, frames * bytesPerFrame, null, 0, 0) < 0)
           throw this.#server.error(this.#action);
         this.#server.turn();
@@ -122,7 +125,14 @@ class PulseDevice implements SoundDevice {
       get delay() {
         return delay();
       },
+      isDrained: () => {
+        this.#drain ??= c.pa_stream_drain(stream, null, null);
+        if (!this.#drain) throw this.#server.error(this.#action);
+        this.#turn();
+        return this.#server.hasEnded(this.#drain);
+      },
       flush: async () => {
+        this.#forgetDrain();
         await this.#server.finish(this.#action, c.pa_stream_flush(stream, null, null));
         await this.#server.finish(this.#action, c.pa_stream_update_timing_info(stream, null, null));
         playout.delay = 0;
@@ -222,8 +232,14 @@ class PulseDevice implements SoundDevice {
     return stream;
   }
 
+  #forgetDrain(): void {
+    if (this.#drain) this.#server.forget(this.#drain);
+    this.#drain = null;
+  }
+
   #disconnect(): void {
     if (!this.#stream) return;
+    this.#forgetDrain();
     this.#server.c.pa_stream_disconnect(this.#stream);
     this.#server.c.pa_stream_unref(this.#stream);
     this.#server.turn();

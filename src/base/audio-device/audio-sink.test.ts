@@ -28,6 +28,52 @@ test('every sample reaches the device, which is opened again for a new format', 
   expect(card.formats).toEqual([8000, 'closed', 16000, 'closed']);
 });
 
+test('the end waits until the device confirms that it has played all', async () => {
+  const answers = [false, false, true];
+  class Remote extends Card {
+    openOutput(info) {
+      return { ...super.openOutput(info), isDrained: () => answers.shift() };
+    }
+  }
+  await launch`audiotestsrc num-buffers=1 ! ${new Remote()}`.run();
+  expect(answers).toEqual([]);
+});
+
+test('what a pause takes back from the device at the end is played before the end of stream', async () => {
+  const steps = [];
+  let noteEnding: () => void;
+  const ending = new Promise((resolve) => (noteEnding = resolve));
+  class Slow extends Card {
+    openOutput() {
+      const output = {
+        delay: 0,
+        write(bytes) {
+          if (steps.push('written') === 1) output.delay = bytes.length / 2;
+          return bytes.length;
+        },
+        isDrained: () => steps.push('drained') > 0,
+        flush() {
+          output.delay = 0;
+        },
+        close() {},
+      };
+      return output;
+    }
+    onEnd() {
+      if (steps.length > 0) noteEnding();
+      return super.onEnd();
+    }
+  }
+  const card = new Slow();
+  Object.assign(card.props, { sync: false, bufferTime: 10_000_000 });
+  await using pipeline = launch`audiotestsrc num-buffers=1 samplesperbuffer=72000 ! audio/x-raw,channels=1,rate=8000 ! ${card}`;
+  await pipeline.play();
+  await ending;
+  await pipeline.pause();
+  await pipeline.run();
+  expect(steps).toEqual(['written', 'written', 'drained']);
+});
+
 test('it offers its clock, and adds what the device holds to a live latency', async () => {
   const card = new Card();
   await using pipeline = launch`audiotestsrc is-live=true samplesperbuffer=441 ! ${card}`;

@@ -8,6 +8,8 @@ import { RingBuffer } from './ring-buffer.ts';
 
 /** How much longer than its sound lasts a device has to play out at the end, in milliseconds. */
 const DRAIN_PATIENCE = 500;
+/** How long a device then has to confirm that, in milliseconds. One that is suspended never does. */
+const CONFIRM_PATIENCE = 5000;
 
 /** Picks the nearest of `bytes`' frames for each of `frames`, from the end if `isReversed`. */
 function stretch(bytes: Uint8Array, size: number, frames: number, isReversed: boolean): Uint8Array {
@@ -84,14 +86,13 @@ export class Playout {
 
   /** Waits until all that it was given has been heard. */
   async drain(): Promise<void> {
-    const { changed } = this.#sink;
-    const isCut = (): boolean => this.#pad.isFlushing || this.#sink.isInterrupted;
-    await changed.until(() => this.#ring.length === 0 || isCut());
-    const deadline = host.now() + this.#info.timeOf(this.#output.delay) / MILLISECOND + DRAIN_PATIENCE;
-    while (!isCut() && !this.#isPaused && this.#output.delay > 0 && host.now() < deadline) {
-      this.#pumpSoon();
-      await changed.wait();
-    }
+    const output = this.#output;
+    // A pause puts sound back into the ring.
+    do {
+      await this.#sink.changed.until(() => this.#ring.length === 0 || this.#isCut);
+      await this.#poll(() => output.delay <= 0, this.#info.timeOf(output.delay) / MILLISECOND + DRAIN_PATIENCE);
+      await this.#poll(() => output.isDrained?.() ?? true, CONFIRM_PATIENCE);
+    } while (this.#ring.length > 0 && !this.#isCut);
   }
 
   async close(): Promise<void> {
@@ -99,6 +100,19 @@ export class Playout {
     this.#cancelPump?.();
     await this.#flushing?.catch(() => {});
     await this.#output.close();
+  }
+
+  get #isCut(): boolean {
+    return this.#pad.isFlushing || this.#sink.isInterrupted;
+  }
+
+  /** Waits, while it plays and for at most `patience` milliseconds, until something holds of the device. */
+  async #poll(holds: () => boolean, patience: number): Promise<void> {
+    const deadline = host.now() + patience;
+    while (!this.#isCut && !this.#isPaused && !holds() && host.now() < deadline) {
+      this.#pumpSoon();
+      await this.#sink.changed.wait();
+    }
   }
 
   #place(buffer: MediaBuffer, frames: number, due: number, clock: DeviceClock): { shift: number; frames: number } {

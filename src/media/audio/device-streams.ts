@@ -13,6 +13,8 @@ export interface AudioOutput {
   write(bytes: Uint8Array): number;
   /** How many frames have been written and not yet heard. */
   readonly delay: number;
+  /** For a device whose `delay` is an estimate: whether it has confirmed that it played all. It is asked until it has. */
+  isDrained?(): boolean;
   /** Drops what has not been heard, and is then ready for more. */
   flush(): MaybePromise<void>;
   close(): MaybePromise<void>;
