@@ -63,6 +63,16 @@ test('it reports losses, and makes no pad for a stray or a malformed packet', as
   expect([Object.keys(run.times), run.bin.get('stats').malformed]).toEqual([['recv_rtp_src_0_1_8'], 1]);
 });
 
+test('the packets of senders that are never believed are all released', async () => {
+  const strays = [];
+  {
+    await using run = await receiver();
+    run.bin.pad('recv_rtp_sink_0').probe('buffer', (buffer) => void strays.push(buffer));
+    for (let ssrc = 1; ssrc <= 300; ssrc++) await run.give('rtp0', soundPacket(0, { ssrc }));
+  }
+  expect(strays.filter(({ isReleased }) => isReleased)).toHaveLength(300);
+});
+
 test('with avpf it asks for a key frame, and with autoremove a goodbye takes the pad away', async () => {
   await using run = await receiver('rtp-profile=avpf autoremove=true');
   for (const n of [0, 1]) await run.give('rtp0', soundPacket(n));

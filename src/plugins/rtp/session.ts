@@ -108,7 +108,7 @@ export class Session {
 
   async close(): Promise<void> {
     this.#cancelReport?.();
-    for (const { buffer } of this.#candidates.values()) buffer.release();
+    this.#dropCandidates();
     for (const { queue } of this.streams.values()) queue.close();
     await Promise.all([this.#reporter?.settle(), ...[...this.streams.values()].map(({ queue }) => queue.settled())]);
   }
@@ -260,9 +260,14 @@ export class Session {
       return this.receive(buffer, pad);
     }
     first?.buffer.release();
-    if (this.#candidates.size >= MOST_STREAMS) this.#candidates.clear();
+    if (this.#candidates.size >= MOST_STREAMS) this.#dropCandidates();
     this.#candidates.set(ssrc, { buffer, sequence, payloadType });
     return 'ok';
+  }
+
+  #dropCandidates(): void {
+    for (const { buffer } of this.#candidates.values()) buffer.release();
+    this.#candidates.clear();
   }
 
   #addStream(ssrc: number): IncomingStream {
