@@ -1,3 +1,4 @@
+import { inQuotes } from './quoting.ts';
 import { closersOf } from './scanner.ts';
 
 const isQuotation = (text: string): boolean =>
@@ -6,7 +7,7 @@ const isQuotation = (text: string): boolean =>
 /** A value as the description must have it, given that the shell has already taken its quotes away. */
 function protect(value: string): string {
   const isSplit = /[\s!]/.test(value) || /^[^(]*\)$/.test(value) || closersOf(value[0]) !== undefined;
-  return isSplit && !isQuotation(value) ? `"${value.replace(/["\\]/g, '\\$&')}"` : value;
+  return isSplit && !isQuotation(value) ? inQuotes(value) : value;
 }
 
 /** Joins a command's arguments into a description. A value that came as one argument stays one value. */

@@ -1,9 +1,8 @@
 import { type Caps, type DeviceFacts, type Element, Emitter, host, MillraceError, registry } from '../core/index.ts';
+import { quoted } from '../launch/quoting.ts';
 
 /** How often a monitor looks, in milliseconds. */
 const INTERVAL = 1000;
-
-const quoted = (text: string): string => (/^[\w./:-]+$/.test(text) ? text : `"${text.replace(/["\\]/g, '\\$&')}"`);
 
 /** A camera, a microphone or a speaker. */
 export class Device {

@@ -1,4 +1,5 @@
 import { Caps, didYouMean, Fraction, MillraceError } from '../core/index.ts';
+import { quoted } from '../launch/quoting.ts';
 import { type DiscoveredStream, type Discovery, lacksSize } from './discover.ts';
 import { type Input, isUri } from './input.ts';
 import { type ConversionSettings, checkSettings } from './settings.ts';
@@ -21,8 +22,6 @@ export const DEFAULT_QUALITY = 70;
 /** Whether a stream is subtitles that can be copied. */
 export const isText = (caps: Caps | undefined): boolean =>
   caps?.name === 'text/x-raw' || caps?.name === 'application/x-ass';
-
-const quoted = (text: string): string => (/^[\w./:%+-]+$/.test(text) ? text : `"${text.replace(/["\\]/g, '\\$&')}"`);
 
 function refuse(message: string, hint?: string): never {
   throw new MillraceError('invalid-value', message, { hint });

@@ -1,11 +1,9 @@
 // The properties of an element, as text for the page.
 import { Element, type MediaObject, type PropEntry, redact } from '../core/index.ts';
-import { outlineOf } from '../launch/saving/describe.ts';
+import { nested, outlineOf } from '../launch/saving/describe.ts';
 import { printLine } from '../launch/saving/line.ts';
 import { listing } from '../recipes/catalog.ts';
 import type { Field, Form } from './protocol.ts';
-
-const nested = (value: unknown): string => (Array.isArray(value) ? `<${value.map(nested).join(',')}>` : String(value));
 
 function textOf(object: MediaObject, { key, prop }: PropEntry): string {
   try {

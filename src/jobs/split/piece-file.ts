@@ -1,4 +1,5 @@
 // A piece lies on disk as the encoder gave it, so that no container rounds a time. Each record is a length, and then an event or a buffer.
+// One worker reads what another wrote, so a change here needs a new `JOB_VERSION`.
 import { closeSync, openSync, readSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { deserialize, serialize } from 'node:v8';

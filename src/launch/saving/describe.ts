@@ -43,7 +43,9 @@ const tidy = <T extends object>(fields: { [K in keyof T]: T[K] | undefined }): T
     ),
   ) as T;
 
-const nested = (value: unknown): string => (Array.isArray(value) ? `<${value.map(nested).join(',')}>` : String(value));
+/** A value as a description has it, with each list between angle brackets. */
+export const nested = (value: unknown): string =>
+  Array.isArray(value) ? `<${value.map(nested).join(',')}>` : String(value);
 
 function curveOf(property: string, source: ControlSource): Curve | undefined {
   const points = (): [number, number][] => (source as TriggerSource).points.map(([time, value]) => [time, value]);

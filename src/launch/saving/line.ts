@@ -1,6 +1,7 @@
 // Prints an outline in the language of descriptions.
 import { MillraceError, numberedName } from '../../core/index.ts';
-import { type ElementOutline, type LinkOutline, type Outline, pathTo, type Setting } from './outline.ts';
+import { quoted } from '../quoting.ts';
+import { type ElementOutline, type LinkOutline, type Outline, pathTo } from './outline.ts';
 
 /** One element, with what is known of its place in the text. */
 interface Node {
@@ -14,9 +15,6 @@ interface Node {
 
 /** A word, or an element, which is printed last since it may need a name by then. */
 type Word = string | Node;
-
-const quoted = (value: Setting): string =>
-  /^[\w+\-/:.,@%*?~<>=]+$/.test(String(value)) ? String(value) : `"${String(value).replace(/["\\]/g, '\\$&')}"`;
 
 function refuse({ name }: ElementOutline, what: string): never {
   throw new MillraceError('not-built', `${name} has ${what}, which a description cannot say`, {
@@ -158,9 +156,10 @@ class LinePrinter {
         Object.entries(pad.props ?? {}).map(([key, value]) => [`${pad.name}::${key}`, value] as const),
       ),
     ];
-    return [...(children.length > 0 ? [] : [kind]), ...settings.map(([key, value]) => `${key}=${quoted(value)}`)].join(
-      ' ',
-    );
+    return [
+      ...(children.length > 0 ? [] : [kind]),
+      ...settings.map(([key, value]) => `${key}=${quoted(String(value))}`),
+    ].join(' ');
   }
 }
 
