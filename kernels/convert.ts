@@ -98,49 +98,72 @@ function colour(first: v128, second: v128, firstChroma: v128, secondChroma: v128
   );
 }
 
-/** Stores each of eight lanes twice. */
+/** Sixteen opaque pixels, from luma and from what chroma adds to each half of three colours. */
 @inline
-function storeTwice(at: usize, lanes: v128): void {
-  v128.store(at, lanes);
-  const copy = v128.load(at);
-  v128.store(at, zipWordsLow(lanes, copy));
-  v128.store(at, zipWordsHigh(lanes, copy), 16);
+function storeRgb(
+  to: usize, luma: usize, gain: v128, isAlphaFirst: bool,
+  a0: v128, a1: v128, b0: v128, b1: v128, c0: v128, c1: v128,
+): void {
+  const first = i16x8.shr_u(i16x8.mul(v128.load8x8_u(luma), gain), 1);
+  const second = i16x8.shr_u(i16x8.mul(v128.load8x8_u(luma, 8), gain), 1);
+  const a = colour(first, second, a0, a1);
+  const b = colour(first, second, b0, b1);
+  const c = colour(first, second, c0, c1);
+  if (isAlphaFirst) storePixels(to, 64, i8x16.splat(-1), a, b, c);
+  else storePixels(to, 64, a, b, c, i8x16.splat(-1));
+}
+
+/** A product with a factor in 128ths, in 64ths. */
+@inline
+function halved(product: v128): v128 {
+  return i16x8.shr_s(product, 1);
+}
+
+@inline
+function rgbRows(
+  luma: usize, nextLuma: usize, p: usize, q: usize, step: i32, to: usize, nextTo: usize, blocks: i32,
+  factors: usize, isAlphaFirst: bool,
+): void {
+  for (; blocks > 0; blocks--, luma += 16, nextLuma += 16, p += 8 * step, q += 8 * step, to += 64, nextTo += 64) {
+    const middle = v128.load(factors, 96);
+    const ps = i16x8.sub(loadChroma(p, step), middle);
+    const qs = i16x8.sub(loadChroma(q, step), middle);
+    const offset = v128.load(factors);
+    const a = i16x8.add(i16x8.add(offset, i16x8.shl(ps, 6)), halved(i16x8.mul(ps, v128.load(factors, 16))));
+    const b = i16x8.add(offset, halved(i16x8.add(i16x8.mul(ps, v128.load(factors, 32)), i16x8.mul(qs, v128.load(factors, 48)))));
+    const c = i16x8.add(i16x8.add(offset, i16x8.shl(qs, 6)), halved(i16x8.mul(qs, v128.load(factors, 64))));
+    const a0 = zipWordsLow(a, a);
+    const a1 = zipWordsHigh(a, a);
+    const b0 = zipWordsLow(b, b);
+    const b1 = zipWordsHigh(b, b);
+    const c0 = zipWordsLow(c, c);
+    const c1 = zipWordsHigh(c, c);
+    const gain = v128.load(factors, 80);
+    storeRgb(to, luma, gain, isAlphaFirst, a0, a1, b0, b1, c0, c1);
+    storeRgb(nextTo, nextLuma, gain, isAlphaFirst, a0, a1, b0, b1, c0, c1);
+  }
 }
 
 /**
- * Works out what a row of chroma adds to three colours, in 64ths: six vectors for each 16 pixels. Each sample serves two
- * pixels, and `step` is the distance to the next. The first colour comes from `p`, the last from `q`, and green from both.
- * `factors` is five vectors: an offset, and in 8192ths the shares of `p`, of `p` and `q` in green, and of `q`.
+ * Makes two rows of opaque RGB that share a row of chroma, in whole blocks of 16 pixels. Each sample of chroma serves two
+ * pixels across, and `step` is the distance to the next. The first colour comes from `p`, the last from `q`, and green from
+ * both. `factors` is seven vectors: an offset in 64ths; in 128ths the share of `p` less one, those of `p` and `q` in green,
+ * that of `q` less one, and the gain of luma; and the middle of chroma.
  */
-export function toTerms(p: usize, q: usize, step: i32, terms: usize, width: i32, factors: usize): void {
-  const sign = i16x8.splat(-32768);
-  const offset = v128.load(factors);
-  for (let x = 0; x < width; x += 16, p += 8 * step, q += 8 * step, terms += 96) {
-    const ps = v128.xor(i16x8.shl(loadChroma(p, step), 8), sign);
-    const qs = v128.xor(i16x8.shl(loadChroma(q, step), 8), sign);
-    const green = i16x8.add(i16x8.q15mulr_sat_s(ps, v128.load(factors, 32)), i16x8.q15mulr_sat_s(qs, v128.load(factors, 48)));
-    storeTwice(terms, i16x8.add(offset, i16x8.q15mulr_sat_s(ps, v128.load(factors, 16))));
-    storeTwice(terms + 32, i16x8.add(offset, green));
-    storeTwice(terms + 64, i16x8.add(offset, i16x8.q15mulr_sat_s(qs, v128.load(factors, 64))));
-  }
+export function toRgb(
+  luma: usize, nextLuma: usize, p: usize, q: usize, step: i32, to: usize, nextTo: usize, blocks: i32,
+  factors: usize, isAlphaFirst: bool,
+): void {
+  if (isAlphaFirst) rgbRows(luma, nextLuma, p, q, step, to, nextTo, blocks, factors, true);
+  else if (step == 1) rgbRows(luma, nextLuma, p, q, 1, to, nextTo, blocks, factors, false);
+  else rgbRows(luma, nextLuma, p, q, 2, to, nextTo, blocks, factors, false);
 }
 
-/** Makes one row of opaque RGB from luma, its gain in 128ths, and the result of {@link toTerms}. */
-export function toRgb(luma: usize, terms: usize, to: usize, width: i32, lumaGain: i32, isAlphaFirst: bool): void {
-  const opaque = i8x16.splat(-1);
-  const gain = i16x8.splat(<i16>lumaGain);
-  for (let room = 4 * width; room > 0; room -= 64, luma += 16, terms += 96, to += 64) {
-    const first = i16x8.shr_u(i16x8.mul(v128.load8x8_u(luma), gain), 1);
-    const second = i16x8.shr_u(i16x8.mul(v128.load8x8_u(luma, 8), gain), 1);
-    const a = colour(first, second, v128.load(terms), v128.load(terms, 16));
-    const b = colour(first, second, v128.load(terms, 32), v128.load(terms, 48));
-    const c = colour(first, second, v128.load(terms, 64), v128.load(terms, 80));
-    if (isAlphaFirst) storePixels(to, room, opaque, a, b, c);
-    else storePixels(to, room, a, b, c, opaque);
-  }
+export function copy(from: usize, to: usize, bytes: i32): void {
+  for (let x = 0; x < bytes; x += 16) storeUpTo(to + x, v128.load(from + x), bytes - x);
 }
 
-/** Makes one row of opaque AYUV, from samples that lie as for {@link toTerms}. */
+/** Makes one row of opaque AYUV, from samples that lie as for {@link toRgb}. */
 export function toAyuv(luma: usize, u: usize, v: usize, step: i32, to: usize, width: i32): void {
   const twice = i16x8.splat(257);
   for (let x = 0; x < width; x += 16, u += 8 * step, v += 8 * step, to += 64) {

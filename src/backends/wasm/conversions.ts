@@ -27,6 +27,13 @@ const keepsCoding = ({ colorimetry: a }: ScalerSide, { colorimetry: b }: ScalerS
 
 const dataOf = (planes: readonly Plane[]): Uint8Array[] => planes.map(({ data }) => data);
 
+/** Where a component's samples for row `y` start, given the address of each plane. */
+const addressOf = ({ plane, offset, yShare }: Component, y: number, planes: readonly Plane[], at: number[]): number =>
+  at[plane] + Math.floor(y / yShare) * planes[plane].stride + offset;
+
+/** Room for the last 16 pixels of two rows, of which the picture takes fewer. */
+const SPARE_BLOCKS = new Uint8Array(128);
+
 /** The samples of a component in a row of a picture. */
 export const runOf = ({ offset, step, xShare }: Component, { width }: VideoInfo): Run => ({
   offset,
@@ -61,39 +68,61 @@ export function reordering(input: ScalerSide, output: ScalerSide): Conversion | 
   return ([luma, first, second], to) => copyPlanes([luma, second, first], to);
 }
 
-/** From subsampled YUV to pixels of four bytes. */
-export function packing(input: ScalerSide, output: ScalerSide): Conversion | undefined {
-  const { format, width, height } = output.info;
-  const isRgb = format.family === 'rgb';
-  if (!isSubsampled(input.info.format) || !isFourBytes(format)) return undefined;
-  if (isRgb ? output.colorimetry.range !== 'full' : !keepsCoding(input, output)) return undefined;
-  const [, u, v] = input.info.format.components;
-  const [first, second, third] = format.components;
-  const isRedFirst = isRgb && first.offset < third.offset;
-  const { red, blue, black, lumaSwing, chromaSwing } = yuvCoding(input.colorimetry);
-  const chromaOf = (component: Component, share: number) => {
-    const own = (2 * (1 - share) * 255 * 8192) / chromaSwing;
-    return { ...component, own, green: (-own * share) / (1 - red - blue) };
-  };
-  const [p, q] = isRedFirst ? [chromaOf(v, red), chromaOf(u, blue)] : [chromaOf(u, blue), chromaOf(v, red)];
-  const gain = Math.round((128 * 255) / lumaSwing);
-  const values = [32 - (black * gain) / 2, p.own, p.green, q.green, q.own];
-  const factors = Int16Array.from({ length: 40 }, (_, i) => Math.round(values[i >> 3]));
-  const scratch = new Uint8Array(96 * Math.ceil(width / 16));
-  const isAlphaFirst = Number(second.offset === 2);
+function packingAyuv({ format, width, height }: VideoInfo): Conversion {
+  const [, u, v] = format.components;
   return (from, [to]) =>
-    convertKernel.run([...dataOf(from), factors, scratch], [to.data], ({ toTerms, toRgb, toAyuv }, at) => {
-      const [table, terms, target] = at.slice(from.length);
+    convertKernel.run(dataOf(from), [to.data], ({ toAyuv }, at) => {
       for (let y = 0; y < height; y++) {
-        const row = Math.floor(y / p.yShare);
-        const luma = at[0] + y * from[0].stride;
-        const ps = at[p.plane] + row * from[p.plane].stride + p.offset;
-        const qs = at[q.plane] + row * from[q.plane].stride + q.offset;
-        if (isRgb && y % p.yShare === 0) toTerms(ps, qs, p.step, terms, width, table);
-        if (isRgb) toRgb(luma, terms, target + y * to.stride, width, gain, isAlphaFirst);
-        else toAyuv(luma, ps, qs, p.step, target + y * to.stride, width);
+        const [us, vs] = [addressOf(u, y, from, at), addressOf(v, y, from, at)];
+        toAyuv(at[0] + y * from[0].stride, us, vs, u.step, at[from.length] + y * to.stride, width);
       }
     });
+}
+
+function packingRgb({ info, colorimetry }: ScalerSide, { components }: VideoFormatInfo): Conversion {
+  const { width, height } = info;
+  const [, u, v] = info.format.components;
+  const { red, blue, black, lumaSwing, chromaSwing } = yuvCoding(colorimetry);
+  const chromaOf = (component: Component, share: number) => {
+    const own = (2 * (1 - share) * 255 * 128) / chromaSwing;
+    return { ...component, own, green: (-own * share) / (1 - red - blue) };
+  };
+  const isRedFirst = components[0].offset < components[2].offset;
+  const [p, q] = isRedFirst ? [chromaOf(v, red), chromaOf(u, blue)] : [chromaOf(u, blue), chromaOf(v, red)];
+  const gain = Math.round((128 * 255) / lumaSwing);
+  const values = [32 - (black * gain) / 2, p.own - 128, p.green, q.green, q.own - 128, gain, 128];
+  const factors = Int16Array.from({ length: 8 * values.length }, (_, i) => Math.round(values[i >> 3]));
+  const isAlphaFirst = Number(components[1].offset === 2);
+  const [blocks, restBytes] = [width >> 4, 4 * (width % 16)];
+  return (from, [to]) =>
+    convertKernel.run([...dataOf(from), factors, SPARE_BLOCKS], [to.data], ({ toRgb, copy }, at) => {
+      const [table, spare, target] = at.slice(from.length);
+      for (let y = 0; y < height; y += p.yShare) {
+        // A row that shares its chroma with no other is made twice.
+        const down = Number(p.yShare > 1 && y + 1 < height);
+        const luma = at[0] + y * from[0].stride;
+        const nextLuma = luma + down * from[0].stride;
+        const ps = addressOf(p, y, from, at);
+        const qs = addressOf(q, y, from, at);
+        const row = target + y * to.stride;
+        const nextRow = row + down * to.stride;
+        toRgb(luma, nextLuma, ps, qs, p.step, row, nextRow, blocks, table, isAlphaFirst);
+        if (restBytes === 0) continue;
+        const x = 16 * blocks;
+        const skipped = 8 * blocks * p.step;
+        toRgb(luma + x, nextLuma + x, ps + skipped, qs + skipped, p.step, spare, spare + 64, 1, table, isAlphaFirst);
+        copy(spare, row + 4 * x, restBytes);
+        copy(spare + 64, nextRow + 4 * x, restBytes);
+      }
+    });
+}
+
+/** From subsampled YUV to pixels of four bytes. */
+export function packing(input: ScalerSide, output: ScalerSide): Conversion | undefined {
+  const { format } = output.info;
+  if (!isSubsampled(input.info.format) || !isFourBytes(format)) return undefined;
+  if (format.family !== 'rgb') return keepsCoding(input, output) ? packingAyuv(input.info) : undefined;
+  return output.colorimetry.range === 'full' ? packingRgb(input, format) : undefined;
 }
 
 /** From pixels of four bytes to subsampled YUV of an even width. */
