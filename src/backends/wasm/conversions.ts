@@ -1,12 +1,5 @@
 // The conversions that kernels do faster than swscale. Each function gives nothing for formats that it does not know.
-import {
-  type Component,
-  copyPlanes,
-  type Plane,
-  type VideoFormatInfo,
-  type VideoInfo,
-  yuvCoding,
-} from '../../media/index.ts';
+import { type Component, type Plane, type VideoFormatInfo, type VideoInfo, yuvCoding } from '../../media/index.ts';
 import type { ScalerSide } from '../scaler.ts';
 import { convertKernel } from './convert-kernel.ts';
 import { type Filter, PlaneResampler, type Run } from './plane-resampler.ts';
@@ -19,17 +12,23 @@ export type Conversion = (from: readonly Plane[], to: readonly Plane[]) => void;
 const isSubsampled = ({ family, depth, hasAlpha, planes }: VideoFormatInfo): boolean =>
   family === 'yuv' && depth === 8 && !hasAlpha && planes[1]?.xShare === 2;
 
-const isFourBytes = ({ name, family, planes }: VideoFormatInfo): boolean =>
+/** Whether a pixel is four samples of one byte. */
+export const isFourBytes = ({ name, family, planes }: VideoFormatInfo): boolean =>
   name === 'AYUV' || (family === 'rgb' && planes[0].bytes === 4);
 
-const keepsCoding = ({ colorimetry: a }: ScalerSide, { colorimetry: b }: ScalerSide): boolean =>
+/** Whether a sample means the same on both sides. */
+export const keepsCoding = ({ colorimetry: a }: ScalerSide, { colorimetry: b }: ScalerSide): boolean =>
   a.matrix === b.matrix && a.range === b.range;
 
-const dataOf = (planes: readonly Plane[]): Uint8Array[] => planes.map(({ data }) => data);
+export const dataOf = (planes: readonly Plane[]): Uint8Array[] => planes.map(({ data }) => data);
 
 /** Where a component's samples for row `y` start, given the address of each plane. */
-const addressOf = ({ plane, offset, yShare }: Component, y: number, planes: readonly Plane[], at: number[]): number =>
-  at[plane] + Math.floor(y / yShare) * planes[plane].stride + offset;
+export const addressOf = (
+  { plane, offset, yShare }: Component,
+  y: number,
+  planes: readonly Plane[],
+  at: number[],
+): number => at[plane] + Math.floor(y / yShare) * planes[plane].stride + offset;
 
 /** Room for the last 16 pixels of two rows, of which the picture takes fewer. */
 const SPARE_BLOCKS = new Uint8Array(128);
@@ -59,13 +58,6 @@ export function resizing(input: VideoInfo, output: VideoInfo, filter: Filter): C
   return (from, to) => {
     for (let i = 0; i < resamplers.length; i++) resamplers[i].resample(from[i], to[i]);
   };
-}
-
-/** Between formats that differ only in the order of their planes. */
-export function reordering(input: ScalerSide, output: ScalerSide): Conversion | undefined {
-  const names = String([input.info.format.name, output.info.format.name].sort());
-  if (names !== 'I420,YV12' || !keepsCoding(input, output)) return undefined;
-  return ([luma, first, second], to) => copyPlanes([luma, second, first], to);
 }
 
 function packingAyuv({ format, width, height }: VideoInfo): Conversion {

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { MILLISECOND, SECOND, TagList } from '../../host/node/index.ts';
+import { Caps, MILLISECOND, SECOND, TagList, VideoInfo } from '../../host/node/index.ts';
 import { VIDEO_FORMATS } from '../../media/index.ts';
 import { Harness } from '../../testing/index.ts';
 import { samplesOf } from '../../testing/playback.fixture.ts';
@@ -249,5 +249,41 @@ describe('videorate', () => {
     expect(
       await samplesOf(`videotestsrc num-buffers=20 ! ${grey(4, 4, from)} ! videorate ! ${grey(4, 4, to)}`),
     ).toHaveLength(count);
+  });
+});
+
+describe('repacking', () => {
+  const YUV = 'I420 YV12 NV12 NV21 Y42B NV16 YUY2 UYVY YVYU Y444 NV24'.split(' ');
+  const RGB = 'RGBA BGRA ARGB ABGR RGBx xBGR'.split(' ');
+  const [width, height] = [54, 5];
+  const capsOf = (format) => Caps.parse(`video/x-raw,format=${format},width=${width},height=${height},framerate=1/1`);
+
+  /** The place in a buffer of each pixel's sample of each component. */
+  function placesIn({ format, layout }) {
+    return format.components.map(({ plane, offset, step, xShare, yShare }) =>
+      Array.from({ length: width * height }, (_, n) => {
+        const [x, y] = [Math.floor((n % width) / xShare), Math.floor(n / width / yShare)];
+        return layout.planes[plane].offset + y * layout.planes[plane].stride + offset + x * step;
+      }),
+    );
+  }
+
+  test.each([...YUV, ...RGB])('each new sample is the mean of those of %s that its pixels had', async (from) => {
+    const input = new VideoInfo(capsOf(from));
+    const bytes = Uint8Array.from({ length: input.layout.size }, (_, i) => (i * i * 31 + i * 7) >> 2);
+    const old = placesIn(input);
+    for (const to of YUV.includes(from) ? YUV : RGB) {
+      const outputCaps = capsOf(to);
+      await using harness = await Harness.create('videoconvert', { caps: input.caps, outputCaps });
+      await harness.push(bytes.slice(), { pts: 0 });
+      const { data } = (await harness.pull()).buffer;
+      const errors = placesIn(new VideoInfo(outputCaps)).flatMap((places, i) =>
+        places.map((place) => {
+          const sources = places.flatMap((other, n) => (other === place ? (old[i] ? bytes[old[i][n]] : 255) : []));
+          return Math.abs(data[place] - sources.reduce((a, b) => a + b) / sources.length);
+        }),
+      );
+      expect(Math.max(...errors), `to ${to}`).toBeLessThan(1);
+    }
   });
 });
