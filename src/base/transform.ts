@@ -140,7 +140,8 @@ export abstract class Transform extends Element.define({
 
   protected override onQuery(query: Query, pad: Pad): MaybePromise<void> {
     if (query.type !== 'allocation') return super.onQuery(query, pad);
-    if (!this.isPassthrough) query.result = this.ownPool;
+    // An element before it that holds data back, as imagefreeze does, passes the query on ahead of the caps.
+    if (!this.#isNegotiated || !this.isPassthrough) query.result = this.ownPool;
     return query.result || !this.srcPad.caps?.equals(query.caps) ? undefined : super.onQuery(query, pad);
   }
 
