@@ -2,7 +2,16 @@
 import { high, low, storeUpTo } from './shared/bytes';
 
 export function copy(from: usize, fromStride: usize, to: usize, toStride: usize, bytes: i32, rows: i32): void {
-  for (let y = 0; y < rows; y++, from += fromStride, to += toStride) memory.copy(to, from, bytes);
+  for (let y = 0; y < rows; y++, from += fromStride, to += toStride) {
+    let x = 0;
+    for (; x + 64 <= bytes; x += 64) {
+      v128.store(to + x, v128.load(from + x));
+      v128.store(to + x, v128.load(from + x, 16), 16);
+      v128.store(to + x, v128.load(from + x, 32), 32);
+      v128.store(to + x, v128.load(from + x, 48), 48);
+    }
+    for (; x < bytes; x += 16) storeUpTo(to + x, v128.load(from + x), bytes - x);
+  }
 }
 
 @inline

@@ -63,6 +63,28 @@ function writeFiveBitRow(name: string, plane: Plane, row: Int32Array, y: number,
   }
 }
 
+function writeBytes(
+  row: Int32Array,
+  from: number,
+  to: number,
+  share: number,
+  shift: number,
+  data: Uint8Array,
+  start: number,
+  step: number,
+): void {
+  let x = from | 0;
+  let at = start | 0;
+  // V8 unrolls no loop, and checks its arrays again on each turn.
+  for (const last = step === 1 && share === 1 ? to - 3 : 0; x < last; x += 4, at += 4) {
+    data[at] = row[x] >> shift;
+    data[at + 1] = row[x + 1] >> shift;
+    data[at + 2] = row[x + 2] >> shift;
+    data[at + 3] = row[x + 3] >> shift;
+  }
+  for (; x < to; x += share, at += step) data[at] = row[x] >> shift;
+}
+
 /** Writes the pixels of `row` from `from` up to `to` into row `y` of a picture. Shared chroma is that of its first pixel. */
 export function writeRow(
   { name, family, depth, components }: VideoFormatInfo,
@@ -80,7 +102,7 @@ export function writeRow(
     const first = Math.ceil(from / xShare);
     let at = (y / yShare) * stride + offset + first * step;
     if (depth === 8) {
-      for (let x = first * xShare; x < to; x += xShare, at += step) data[at] = row[x] >> shift;
+      writeBytes(row, first * xShare, to, xShare, shift, data, at, step);
       continue;
     }
     // Limited-range values gain zeros, and full-range ones repeat their bits so that white stays white.

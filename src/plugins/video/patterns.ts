@@ -74,15 +74,34 @@ const bars =
     return { still: (row) => stripes(row, ...parts) };
   };
 
+const nextSeed = (seed: number): number => (Math.imul(seed, 1103515245) + 12345) | 0;
+
+/** Two steps of the generator at once. */
+const seedAfterNext = (seed: number): number => (Math.imul(seed, -1029531031) - 740551042) | 0;
+
+/** Gives the seed to go on with. Each step waits for the one before, so the seed moves by two at a time. */
+function sprinkle(row: Int32Array, from: number, to: number, ramp: Int32Array, state: number): number {
+  let seed = state | 0;
+  let x = from | 0;
+  for (; x < to - 3; x += 4) {
+    const second = seedAfterNext(seed);
+    row[x] = ramp[(nextSeed(seed) >> 16) & 255];
+    row[x + 1] = ramp[(second >> 16) & 255];
+    seed = seedAfterNext(second);
+    row[x + 2] = ramp[(nextSeed(second) >> 16) & 255];
+    row[x + 3] = ramp[(seed >> 16) & 255];
+  }
+  for (; x < to; x++) {
+    seed = nextSeed(seed);
+    row[x] = ramp[(seed >> 16) & 255];
+  }
+  return seed;
+}
+
 function snow({ ramp }: Scene): Brush {
   let state = 0;
   return (row, _y, from, to) => {
-    let seed = state;
-    for (let x = from; x < to; x++) {
-      seed = (Math.imul(seed, 1103515245) + 12345) | 0;
-      row[x] = ramp[(seed >> 16) & 255];
-    }
-    state = seed;
+    state = sprinkle(row, from, to, ramp, state);
   };
 }
 
