@@ -29,6 +29,8 @@ import { Stepping } from './stepping.ts';
 /** How a wait for the clock ended. */
 type Outcome = 'ok' | 'skip' | 'flushing';
 
+type Finish = (outcome: Outcome) => FlowResult;
+
 const flowAfter = (outcome: Outcome): Flow => (outcome === 'skip' ? 'ok' : outcome);
 
 /** The base of elements that consume data. It owns prerolling, waits on the clock, quality of service, stepping and the position. */
@@ -284,11 +286,7 @@ export abstract class Sink extends Element.define({
   }
 
   /** Holds a buffer, a gap or the end until the sink plays and `runningTime` has come, or a step skips it. Then it calls `finish`. */
-  #wait(
-    unshown: MediaBuffer | undefined,
-    runningTime: number | undefined,
-    finish: (outcome: Outcome) => FlowResult,
-  ): FlowResult {
+  #wait(unshown: MediaBuffer | undefined, runningTime: number | undefined, finish: Finish): FlowResult {
     this.#isHolding = false;
     if (this.sinkPad.isFlushing) return finish('flushing');
     const { start, end } = this.#playhead;
@@ -297,22 +295,37 @@ export abstract class Sink extends Element.define({
     if (unshown && (!this.#isOpen || this.isPrerolling)) {
       this.log('debug', 'holds a buffer until it plays');
       this.#keep(unshown.share());
-      return Promise.resolve(this.onPreroll(unshown)).then(() => this.#wait(undefined, runningTime, finish));
+      return this.#preroll(unshown, runningTime, finish);
     }
     this.setPrerolling(false);
     if (this.isDraining) return finish('ok');
-    const again = (): FlowResult => this.#wait(unshown, runningTime, finish);
     if (!this.#isOpen) {
       this.#isHolding = true;
       this.context.noticeWait();
-      return this.changed.wait().then(again);
+      return this.#waitAgain(this.changed.wait(), unshown, runningTime, finish);
     }
     const { clock, baseTime } = this.context;
     const due = Math.max(
       this.#nextSlot || Number.NEGATIVE_INFINITY,
       this.props.sync && runningTime !== undefined ? this.#dueTime(runningTime) - this.lead : Number.NEGATIVE_INFINITY,
     );
-    return clock.now() >= baseTime + due ? finish('ok') : this.changed.waitUntil(clock, baseTime + due).then(again);
+    if (clock.hasReached(baseTime + due)) return finish('ok');
+    return this.#waitAgain(this.changed.waitUntil(clock, baseTime + due), unshown, runningTime, finish);
+  }
+
+  // These two are apart so that a call of `#wait` that does not wait makes no closure.
+  #waitAgain(
+    wake: Promise<unknown>,
+    unshown: MediaBuffer | undefined,
+    runningTime: number | undefined,
+    finish: Finish,
+  ): Promise<Flow> {
+    return this.sinkPad.resume(wake, () => this.#wait(unshown, runningTime, finish));
+  }
+
+  async #preroll(buffer: MediaBuffer, runningTime: number | undefined, finish: Finish): Promise<Flow> {
+    await this.onPreroll(buffer);
+    return this.#wait(undefined, runningTime, finish);
   }
 
   async #end(): Promise<Flow> {

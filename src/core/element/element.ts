@@ -64,8 +64,8 @@ export abstract class Element extends PadOwner {
   hasAutomaticName: boolean;
   /** @internal The description that it came from, and where it stands in it. */
   origin: { text: string; at: number } | undefined = undefined;
-  /** @internal */
-  readonly tasks: Set<Task> = new Set();
+  /** @internal Those that are running. */
+  tasks: readonly Task[] = [];
   /** @internal Set while the element is being taken out of a running bin, which then ignores its end of stream. */
   isRetiring = false;
 
@@ -273,7 +273,7 @@ export abstract class Element extends PadOwner {
   protected sleepUntil(runningTime: number): Promise<'ok'> | undefined {
     const { isPlaying } = this;
     const { clock, baseTime } = this.context;
-    if (this.isDraining || (isPlaying && clock.now() >= baseTime + runningTime)) return undefined;
+    if (this.isDraining || (isPlaying && clock.hasReached(baseTime + runningTime))) return undefined;
     return isPlaying ? this.changed.waitUntil(clock, baseTime + runningTime) : this.changed.wait();
   }
 
@@ -309,7 +309,7 @@ export abstract class Element extends PadOwner {
         return this.setPadsActive(true);
       case 'paused-to-ready':
         this.setPadsActive(false);
-        await Promise.all([...[...this.tasks].map((task) => task.stop()), ...this.sinkPads.map((pad) => pad.idle())]);
+        await Promise.all([...this.tasks.map((task) => task.stop()), ...this.sinkPads.map((pad) => pad.idle())]);
         await this.settle();
         this.#isPrerolling = false;
         try {

@@ -4,7 +4,7 @@ import { MillraceError } from '../errors.ts';
 import { MediaObject } from '../object/media-object.ts';
 import type { PadHandler, PullResult, Wait } from '../pad/handler.ts';
 import { Pad } from '../pad/pad.ts';
-import type { PadTemplate } from '../pad/template.ts';
+import type { PadDirection, PadTemplate } from '../pad/template.ts';
 import type { DownstreamEvent, UpstreamEvent } from '../protocol/events.ts';
 import { combineLatencies, type Query } from '../protocol/queries.ts';
 import { after, type FlowResult, joinFlows, type MaybePromise } from '../runtime/flow.ts';
@@ -28,32 +28,36 @@ function askInTurn(pads: readonly Pad[], query: Query): MaybePromise<void> {
 
 /** The half of an element that faces its pads. By default it forwards whatever arrives to the other side. */
 export abstract class PadOwner extends MediaObject<ElementSignals> {
+  /** Stands behind every pad of every element. */
+  static readonly #handler: PadHandler = {
+    event: (event, pad) => pad.parent.onEvent(event, pad),
+    upstreamEvent: (event, pad) => pad.parent.onUpstreamEvent(event, pad),
+    query: (query, pad) => pad.parent.onQuery(query, pad),
+    queryCaps: (pad) => pad.parent.queryCaps(pad),
+    pull: (offset, size, pad) => pad.parent.onPull(offset, size, pad),
+    modeChanged: (pad) => pad.parent.onModeChanged(pad),
+    internalLinks: (pad) => pad.parent.internalLinks(pad),
+    waitAt: (pad) => pad.parent.waitAt(pad),
+  };
+
   readonly definition: Definition;
   #sinkPads: readonly Pad[] = [];
   #srcPads: readonly Pad[] = [];
   #arePadsActive = false;
   #hasAllPads = false;
-  readonly #handler: PadHandler = {
-    chain: this.chain.bind(this),
-    event: (event, pad) => this.onEvent(event, pad),
-    upstreamEvent: (event, pad) => this.onUpstreamEvent(event, pad),
-    query: (query, pad) => this.onQuery(query, pad),
-    queryCaps: (pad) => this.queryCaps(pad),
-    pull: (offset, size, pad) => this.onPull(offset, size, pad),
-    modeChanged: (pad) => this.onModeChanged(pad),
-    internalLinks: (pad) => this.internalLinks(pad),
-    waitAt: (pad) => this.waitAt(pad),
-  };
+  /** Bound, so that a push is one call. */
+  readonly #chain = this.chain.bind(this);
 
   /** @internal */
   constructor(definition: Definition) {
     super(definition.propTable);
     this.definition = definition;
-    const pads = definition.templates
-      .filter(({ presence }) => presence === 'always')
-      .map((template) => this.makePad(template, template.name));
-    this.#sinkPads = pads.filter(({ direction }) => direction === 'sink');
-    this.#srcPads = pads.filter(({ direction }) => direction === 'src');
+    const padsOn = (side: PadDirection): Pad[] =>
+      definition.templates
+        .filter(({ presence, direction }) => presence === 'always' && direction === side)
+        .map((template) => this.makePad(template, template.name));
+    this.#sinkPads = padsOn('sink');
+    this.#srcPads = padsOn('src');
   }
 
   get sinkPads(): readonly Pad[] {
@@ -65,7 +69,7 @@ export abstract class PadOwner extends MediaObject<ElementSignals> {
   }
 
   get pads(): readonly Pad[] {
-    return [...this.#sinkPads, ...this.#srcPads];
+    return this.#sinkPads.concat(this.#srcPads);
   }
 
   /** Whether the stream may still bring new pads. */
@@ -138,7 +142,7 @@ export abstract class PadOwner extends MediaObject<ElementSignals> {
 
   /** @internal */
   protected makePad(template: PadTemplate, name: string): Pad {
-    return new Pad(this as PadOwner as Element, name, template, this.#handler);
+    return new Pad(this as PadOwner as Element, name, template, PadOwner.#handler, this.#chain);
   }
 
   protected addPad(pad: Pad): void {

@@ -1,26 +1,35 @@
 import type { Element } from '../element/element.ts';
 import { after } from '../runtime/flow.ts';
-import type { PadHandler } from './handler.ts';
+import type { Chain, PadHandler } from './handler.ts';
 import { Pad } from './pad.ts';
 import { PadTemplate } from './template.ts';
 
+const twinOf = (pad: Pad): Pad => (pad instanceof GhostPad ? pad.inner : (pad as InnerPad).outer);
+
+const pushToTwin: Chain = (buffer, pad) => twinOf(pad).push(buffer);
+
 /** Hands everything to the other half of a ghost pad. */
-function proxyTo(twin: () => Pad): PadHandler {
-  return {
-    chain: (buffer) => twin().push(buffer),
-    event: (event) => twin().pushEvent(event),
-    upstreamEvent: (event) => twin().sendUpstream(event),
-    query: (query) => after(twin().peerQuery(query), () => {}),
-    queryCaps: (pad) => twin().peerCaps().intersect(pad.template.caps),
-    pull: (offset, size) => twin().pull(offset, size),
-    modeChanged: (pad) => twin().setMode(pad.mode),
-    internalLinks: () => [twin()],
-    waitAt: () => ({ pads: [twin()] }),
-  };
-}
+const PROXY: PadHandler = {
+  event: (event, pad) => twinOf(pad).pushEvent(event),
+  upstreamEvent: (event, pad) => twinOf(pad).sendUpstream(event),
+  query: (query, pad) => after(twinOf(pad).peerQuery(query), () => {}),
+  queryCaps: (pad) => twinOf(pad).peerCaps().intersect(pad.template.caps),
+  pull: (offset, size, pad) => twinOf(pad).pull(offset, size),
+  modeChanged: (pad) => twinOf(pad).setMode(pad.mode),
+  internalLinks: (pad) => [twinOf(pad)],
+  waitAt: (pad) => ({ pads: [twinOf(pad)] }),
+};
 
 /** The half of a ghost pad that faces into its bin. */
 class InnerPad extends Pad {
+  readonly outer: Pad;
+
+  constructor(outer: Pad) {
+    const { parent, name, direction } = outer;
+    super(parent, name, new PadTemplate(name, { direction: direction === 'src' ? 'sink' : 'src' }), PROXY, pushToTwin);
+    this.outer = outer;
+  }
+
   override get scope(): Element {
     return this.parent;
   }
@@ -33,19 +42,8 @@ export class GhostPad extends Pad {
 
   /** @internal Bins make their ghost pads. */
   constructor(bin: Element, name: string, template: PadTemplate) {
-    super(
-      bin,
-      name,
-      template,
-      proxyTo(() => this.inner),
-    );
-    const inward = new PadTemplate(name, { direction: template.direction === 'src' ? 'sink' : 'src' });
-    this.inner = new InnerPad(
-      bin,
-      name,
-      inward,
-      proxyTo(() => this),
-    );
+    super(bin, name, template, PROXY, pushToTwin);
+    this.inner = new InnerPad(this);
   }
 
   /** The pad that this stands for. */

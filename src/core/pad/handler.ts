@@ -30,9 +30,11 @@ export type Wait = 'work' | 'program' | PadWait;
 /** The bytes that a pull gave, which are fewer than asked only at the end, or why there are none. */
 export type PullResult = MaybePromise<MediaBuffer | Exclude<Flow, 'ok'>>;
 
-/** What stands behind a pad: its element, or the other half of a ghost pad. */
+/** Takes the buffers that arrive on a sink pad. */
+export type Chain = (buffer: MediaBuffer, pad: Pad) => FlowResult;
+
+/** What stands behind a pad for all else: its element, or the other half of a ghost pad. */
 export interface PadHandler {
-  chain(buffer: MediaBuffer, pad: Pad): FlowResult;
   event(event: DownstreamEvent, pad: Pad): FlowResult;
   upstreamEvent(event: UpstreamEvent, pad: Pad): MaybePromise<boolean>;
   query(query: Query, pad: Pad): MaybePromise<void>;

@@ -12,7 +12,7 @@ import { Segment } from '../time/segment.ts';
 import { hooks, within } from '../tracing/hooks.ts';
 import { CORE_LOG } from '../tracing/log.ts';
 import { explainMismatch } from './explain-mismatch.ts';
-import type { PadHandler, PullResult } from './handler.ts';
+import type { Chain, PadHandler, PullResult } from './handler.ts';
 import { type Probe, type ProbeItems, ProbeList } from './probes.ts';
 import { isSticky, StickyEvents } from './sticky-events.ts';
 import type { PadDirection, PadTemplate } from './template.ts';
@@ -55,8 +55,11 @@ export class Pad extends MediaObject<PadSignals> {
   /** Whether a buffer can go straight through. Every other field that a push would look at is folded into it. */
   #isClear = false;
   #peer: Pad | undefined = undefined;
-  /** The handler's, or a shortcut. */
-  #chain: PadHandler['chain'];
+  /** The element's own, or a shortcut. */
+  #chain: Chain;
+  /** The latest push that had to wait here. It may have ended. */
+  #inFlight: Promise<Flow> | undefined = undefined;
+  readonly #ownChain: Chain;
   #isActive = false;
   #isFlushing = true;
   #isEos = false;
@@ -64,10 +67,9 @@ export class Pad extends MediaObject<PadSignals> {
   #mode: 'push' | 'pull' = 'push';
   /** Counts flushes, so that something that waited through one can tell. */
   #epoch = 0;
-  /** The latest push that had to wait here. It may have ended. */
-  #inFlight: Promise<Flow> | undefined = undefined;
   #blocks = 0;
-  readonly #changed = new Condition();
+  /** Made by the first wait. */
+  #changed: Condition | undefined = undefined;
   readonly #sticky = new StickyEvents();
   readonly #probes: { [K in keyof ProbeItems]?: ProbeList<ProbeItems[K]> } = {};
   #caps: Caps | undefined = undefined;
@@ -76,14 +78,14 @@ export class Pad extends MediaObject<PadSignals> {
   #offset = 0;
 
   /** @internal Elements make their pads. */
-  constructor(parent: Element, name: string, template: PadTemplate, handler: PadHandler) {
+  constructor(parent: Element, name: string, template: PadTemplate, handler: PadHandler, chain: Chain) {
     super(template.propTable);
     this.parent = parent;
     this.name = name;
     this.direction = template.direction;
     this.template = template;
     this.handler = handler;
-    this.#chain = handler.chain;
+    this.#chain = this.#ownChain = chain;
   }
 
   get peer(): Pad | undefined {
@@ -166,8 +168,21 @@ export class Pad extends MediaObject<PadSignals> {
    * reaches the element, or one of its properties or pads changes. Code that many classes share is slow to read their fields,
    * so a base class checks once what it must, and then gives a closure here.
    */
-  useShortcut(chain: PadHandler['chain'] | undefined): void {
-    this.#chain = chain ?? this.handler.chain;
+  useShortcut(chain: Chain | undefined): void {
+    this.#chain = chain ?? this.#ownChain;
+  }
+
+  /** @internal Goes on with a push after a wait that cannot reject. It spares the promise that would catch `next`'s errors. */
+  resume(wait: Promise<unknown>, next: () => FlowResult): Promise<Flow> {
+    guarded = wait.then(() => {
+      try {
+        const result = next();
+        return typeof result === 'string' ? result : result.catch((error: unknown) => this.parent.fail(error));
+      } catch (error) {
+        return this.parent.fail(error);
+      }
+    });
+    return guarded;
   }
 
   /** Sends an event downstream: out of a source pad, or into a sink pad as if its peer had sent it. */
@@ -376,6 +391,11 @@ export class Pad extends MediaObject<PadSignals> {
     this.parent.fail(error);
   }
 
+  get #condition(): Condition {
+    this.#changed ??= new Condition();
+    return this.#changed;
+  }
+
   #afterLinkChange(peer: Pad, signal: keyof PadSignals): void {
     CORE_LOG.pads.write('info', this, () => `${signal === 'linked' ? 'linked to' : 'unlinked from'} ${peer}`);
     for (const pad of [this, peer]) {
@@ -390,7 +410,7 @@ export class Pad extends MediaObject<PadSignals> {
     const isOpen = !this.#isFlushing && !this.#isEos && !this.#failure && this.#blocks === 0;
     const isReady = this.direction === 'sink' || (this.#peer !== undefined && !this.#sticky.hasUnsent);
     this.#isClear = isOpen && isReady && (this.#probes.buffer?.isEmpty ?? true) && !isWatched(this);
-    this.#changed.notify();
+    this.#changed?.notify();
   }
 
   #setFlushing(isFlushing: boolean): void {
@@ -452,7 +472,7 @@ export class Pad extends MediaObject<PadSignals> {
     if (this.#failure && item && (isBuffer || item.type !== 'eos')) return drop(item, this.#failure);
     if (this.#blocks > 0) {
       const epoch = this.#epoch;
-      return this.#changed.wait().then(() => (epoch === this.#epoch ? this.#admit(item) : drop(item, 'flushing')));
+      return this.#condition.wait().then(() => (epoch === this.#epoch ? this.#admit(item) : drop(item, 'flushing')));
     }
     const unsent = this.#peer && this.#sticky.takeUnsent();
     if (!unsent) return item ? this.#show(item) : 'ok';
@@ -484,7 +504,7 @@ export class Pad extends MediaObject<PadSignals> {
       const epoch = this.#epoch;
       const result =
         verdict instanceof Promise
-          ? this.#changed
+          ? this.#condition
               .race(verdict, () => epoch !== this.#epoch)
               .then((done) => (done ? deliver(done.value) : 'flushing'))
           : hop(() => deliver(verdict));

@@ -20,17 +20,27 @@ function replaces(a: DownstreamEvent, b: DownstreamEvent): boolean {
   return a.type === b.type;
 }
 
+const NONE: readonly DownstreamEvent[] = [];
+
+/** Unlike `filter`, this leaves no spare room in the list, which every pad would keep. */
+function without(events: readonly DownstreamEvent[], matches: (event: DownstreamEvent) => boolean): typeof events {
+  let rest = events;
+  for (let i = events.length - 1; i >= 0; i--) if (matches(events[i])) rest = rest.toSpliced(i, 1);
+  return rest.length > 0 ? rest : NONE;
+}
+
 /** The sticky events of one pad, in the order that a stream needs, and which of them the peer has yet to get. */
 export class StickyEvents {
-  #events: DownstreamEvent[] = [];
-  readonly #unsent = new Set<DownstreamEvent>();
+  #events = NONE;
+  /** In the same order. */
+  #unsent = NONE;
 
   get all(): readonly DownstreamEvent[] {
     return this.#events;
   }
 
   get hasUnsent(): boolean {
-    return this.#unsent.size > 0;
+    return this.#unsent.length > 0;
   }
 
   /** Whether the event only says again what is already known. */
@@ -45,22 +55,23 @@ export class StickyEvents {
     const endsStream = (old: DownstreamEvent): boolean =>
       old.type === 'eos' || (old.type === 'tag' && old.scope === 'stream');
     this.remove((old) => replaces(event, old) || (event.type === 'stream-start' && endsStream(old)));
-    this.#events = [...this.#events, event].sort((a, b) => (ORDER[a.type] ?? 0) - (ORDER[b.type] ?? 0));
+    const last = this.#events.findLastIndex(({ type }) => (ORDER[type] ?? 0) <= (ORDER[event.type] ?? 0));
+    this.#events = this.#events.toSpliced(last + 1, 0, event);
   }
 
   remove(matches: (event: DownstreamEvent) => boolean): void {
-    for (const event of this.#events) if (matches(event)) this.#unsent.delete(event);
-    this.#events = this.#events.filter((event) => !matches(event));
+    this.#events = without(this.#events, matches);
+    this.#unsent = without(this.#unsent, matches);
   }
 
   markUnsent(matches: (event: DownstreamEvent) => boolean): void {
-    for (const event of this.#events) if (matches(event)) this.#unsent.add(event);
+    this.#unsent = this.#events.filter((event) => matches(event) || this.#unsent.includes(event));
   }
 
   /** The first event that the peer has yet to get, which now counts as sent. */
   takeUnsent(): DownstreamEvent | undefined {
-    const event = this.#events.find((candidate) => this.#unsent.has(candidate));
-    if (event) this.#unsent.delete(event);
+    const event = this.#unsent.at(0);
+    this.#unsent = this.#unsent.length > 1 ? this.#unsent.slice(1) : NONE;
     return event;
   }
 }

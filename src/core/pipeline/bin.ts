@@ -53,6 +53,11 @@ export class Bin extends Element.define({
     return [...this.#children.values()];
   }
 
+  /** @internal */
+  get childCount(): number {
+    return this.#children.size;
+  }
+
   /** Every element inside, at any depth, the shallowest first. */
   get descendants(): Element[] {
     const found = this.children;

@@ -2,26 +2,29 @@ import type { Element } from '../element/element.ts';
 
 /** Orders the children of a bin so that each comes before those that feed it. */
 export function sinksFirst(elements: readonly Element[]): Element[] {
-  const members = new Set(elements);
-  const neighbours = (pads: Element['pads']): Element[] =>
-    pads.flatMap(({ peer }) => (peer && members.has(peer.parent) ? [peer.parent] : []));
-  const waiting = new Map(elements.map((element) => [element, neighbours(element.srcPads).length]));
-  // An element whose pads have yet to appear will feed others, so it and all before it go last.
-  const ends = elements.filter((element) => waiting.get(element) === 0);
-  const order = new Set<Element>();
-  const take = (start: Element[]): void => {
-    for (const element of start) {
-      order.add(element);
-      for (const feeder of neighbours(element.sinkPads)) {
-        const left = (waiting.get(feeder) ?? 0) - 1;
-        waiting.set(feeder, left);
-        if (left === 0) start.push(feeder);
+  /** For each element, how many of those that it feeds have yet to be taken. */
+  const waiting = new Map<Element | undefined, number>(elements.map((element) => [element, 0]));
+  const ends = elements.filter((element) => {
+    const count = element.srcPads.reduce((sum, { peer }) => sum + Number(waiting.has(peer?.parent)), 0);
+    waiting.set(element, count);
+    return count === 0;
+  });
+  const take = (taken: Element[]): Element[] => {
+    for (const element of taken) {
+      for (const { peer } of element.sinkPads) {
+        const left = waiting.get(peer?.parent);
+        if (!peer || !left) continue;
+        waiting.set(peer.parent, left - 1);
+        if (left === 1) taken.push(peer.parent);
       }
     }
+    return taken;
   };
-  take(ends.filter((element) => !element.mayAddPads));
-  take(ends.filter((element) => element.mayAddPads));
-  return [...new Set([...order, ...elements])];
+  // An element whose pads have yet to appear will feed others, so it and all before it go last. A loop comes after all.
+  return take(ends.filter((element) => !element.mayAddPads)).concat(
+    take(ends.filter((element) => element.mayAddPads)),
+    elements.filter((element) => waiting.get(element)),
+  );
 }
 
 /** How many elements lie on the longest path through those that {@link sinksFirst} has ordered. */

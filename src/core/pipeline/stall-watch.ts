@@ -5,8 +5,8 @@ import { host } from '../runtime/host.ts';
 import type { Bin } from './bin.ts';
 import { type Stall, type Verdict, WaitGraph } from './wait-graph.ts';
 
-/** In milliseconds: the first look, the look after growing, the rarest look, and how long a stall must last to be reported. */
-const DELAY = { first: 8, afterGrowth: 1, longest: 250, grace: 500 };
+/** In milliseconds: the first look, and the same for each element of a large pipeline, since a look visits all; the look after growing, the rarest look, and how long a stall must last to be reported. */
+const DELAY = { first: 8, eachElement: 0.25, afterGrowth: 1, longest: 250, grace: 500 };
 
 function explain(stall: Stall, isAtLimit: boolean): MillraceError {
   const steps = 'cycleStart' in stall ? stall.steps.slice(stall.cycleStart) : stall.steps;
@@ -42,7 +42,8 @@ export class StallWatch {
 
   /** Has a look soon. */
   notice(): void {
-    if (!this.#cancel || this.#delay > DELAY.first) this.#schedule(DELAY.first, false);
+    const soon = Math.min(DELAY.longest, Math.max(DELAY.first, this.#pipeline.childCount * DELAY.eachElement));
+    if (!this.#cancel || this.#delay > soon) this.#schedule(soon, false);
   }
 
   stop(): void {

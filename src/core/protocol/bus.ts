@@ -27,6 +27,7 @@ export class Bus extends Emitter<BusEvents> implements AsyncIterable<Message> {
 
   /** Delivers a message. One that a listener causes waits until every listener has heard the one before. */
   post(message: Message): void {
+    if (!this.#isDelivering && !this.hasListeners(message.type) && !this.hasListeners('message')) return;
     this.#pending.push(message);
     if (this.#isDelivering) return;
     this.#isDelivering = true;

@@ -58,7 +58,7 @@ export class Task {
 
   async #run(): Promise<void> {
     const element = this.#element;
-    element.tasks.add(this);
+    element.tasks = element.tasks.concat(this);
     element.post({ type: 'stream-status', status: 'create', task: this });
     const pool = this.pool ?? element.context.taskPool;
     try {
@@ -76,7 +76,7 @@ export class Task {
       element.fail(error);
     }
     this.#loop = undefined;
-    element.tasks.delete(this);
+    element.tasks = element.tasks.filter((task) => task !== this);
     element.post({ type: 'stream-status', status: 'leave', task: this });
   }
 

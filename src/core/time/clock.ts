@@ -37,6 +37,11 @@ export abstract class Clock {
     return this.#latest;
   }
 
+  /** Whether `time` has come. It reads the clock only if the latest reading does not tell. */
+  hasReached(time: number): boolean {
+    return this.#latest >= time || this.now() >= time;
+  }
+
   get calibration(): Readonly<Calibration> {
     return this.#calibration;
   }

@@ -93,7 +93,7 @@ export class Profiler extends Tracer {
 
   /** An element with a task pushes from that, while its work goes on. */
   #isTask(element: Element): boolean {
-    return element.tasks.size > 0;
+    return element.tasks.length > 0;
   }
 
   #during(promise: Promise<unknown>, account: Account, kind: keyof Account['pending']): void {
