@@ -2,6 +2,7 @@ import { type Disc, type DiscTrack, SECTOR_SIZE } from '../../backends/devices/d
 import { discDrives } from '../../backends/devices.ts';
 import { type Created, Source } from '../../base/index.ts';
 import { type Format, MillraceError, prop, Rank, SECOND, type Segment, scale, TagList } from '../../core/index.ts';
+import { unescaped } from '../../media/text/percent-escapes.ts';
 
 const RATE = 44_100;
 const FRAME_SIZE = 4;
@@ -56,7 +57,7 @@ export class CdParanoiaSrc extends Source.define({
       throw new MillraceError('invalid-value', `"${uri}" names no track`, {
         hint: 'write cdda://3, or cdda:///dev/sr1#3',
       });
-    if (device) this.props.device = decodeURIComponent(device);
+    if (device) this.props.device = unescaped(device);
     this.set('track', Number(track || 1));
   }
 

@@ -1,6 +1,6 @@
 import { afterEach, beforeEach, expect, test } from 'vitest';
 import { cameraCalls } from '../../backends/devices.ts';
-import { BufferFlag, findDevices, launch } from '../../host/node/index.ts';
+import { BufferFlag, findDevices, launch, make } from '../../host/node/index.ts';
 import { samplesOf } from '../../testing/playback.fixture.ts';
 import { FakeDriver } from './camera.fixture.ts';
 
@@ -63,6 +63,31 @@ test('motion JPEG is decoded, and damaged pictures are skipped', async () => {
   ]);
   const decoded = await film('v4l2src num-buffers=2 ! jpegdec', pictures);
   expect(decoded.map((sample) => sample.data[0] > 230)).toEqual([true, true]);
+});
+
+test.each([
+  ['H264', 'x264enc tune=zerolatency key-int-max=3 ! video/x-h264'],
+  ['HEVC', 'x265enc tune=zerolatency speed-preset=ultrafast key-int-max=3 ! video/x-h265'],
+])('only the key frames of %s are not delta units', async (letters, encoder) => {
+  driver.modes = [[Buffer.from(letters).readUInt32LE(), 64, 64, [30]]];
+  const coded = await samplesOf(
+    `videotestsrc num-buffers=5 ! video/x-raw,width=64,height=64 ! ${encoder},stream-format=byte-stream`,
+  );
+  const samples = await film(
+    'v4l2src num-buffers=5',
+    coded.map(({ data }) => data),
+  );
+  expect(samples.map(({ buffer }) => buffer.isKeyUnit)).toEqual([true, false, false, true, false]);
+});
+
+test.each([
+  ['v4l2src', 'v4l2:///dev/100%', '/dev/100%'],
+  ['v4l2src', 'v4l2:///dev/my%20camera', '/dev/my camera'],
+  ['cdparanoiasrc', 'cdda:///music/100%.cue#2', '/music/100%.cue'],
+])('%s reads %s as the device %s', (name, uri, device) => {
+  const source = make(name);
+  source.setUri(uri);
+  expect(source.props.device).toBe(device);
 });
 
 test('controls are set by name, and one that is wrong is a warning', async () => {

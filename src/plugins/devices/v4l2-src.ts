@@ -21,7 +21,11 @@ import {
   type Transition,
   Turns,
 } from '../../core/index.ts';
+import { H264Syntax } from '../../media/bitstream/h264.ts';
+import { H265Syntax } from '../../media/bitstream/h265.ts';
+import { type NalSyntax, splitByteStream } from '../../media/bitstream/nal.ts';
 import { copyPlanes, type Plane, rawVideoCaps, VideoInfo } from '../../media/index.ts';
+import { unescaped } from '../../media/text/percent-escapes.ts';
 
 /** How often the driver is asked for a picture. */
 const POLL_INTERVAL = 3 * MILLISECOND;
@@ -48,10 +52,24 @@ function planesOf(
     : undefined;
 }
 
+const SYNTAXES: Readonly<Record<string, new () => NalSyntax>> = {
+  'video/x-h264': H264Syntax,
+  'video/x-h265': H265Syntax,
+};
+
+/** Whether a picture needs earlier ones. Its units say so, since not every driver flags its key frames. */
+function isDelta(bytes: Uint8Array, syntax: NalSyntax): boolean {
+  const units = splitByteStream(bytes);
+  const slice = units.find((unit) => syntax.roleOf(unit[0]) === 'slice');
+  return slice !== undefined && !syntax.isKey(units, slice);
+}
+
 interface Stream {
   capture: Capture;
   /** Nothing for a coded format. */
   info: VideoInfo | undefined;
+  /** Nothing for a format whose pictures all stand alone. */
+  syntax: NalSyntax | undefined;
   duration: number | undefined;
   sequence: number | undefined;
   latest: number;
@@ -107,7 +125,7 @@ export class V4l2Src extends Source.define({
   }
 
   override setUri(uri: string): void {
-    this.props.device = decodeURIComponent(uri.replace(/^v4l2:(\/\/)?/i, '')) || this.props.device;
+    this.props.device = unescaped(uri.replace(/^v4l2:(\/\/)?/i, '')) || this.props.device;
   }
 
   protected override get format(): Format {
@@ -187,7 +205,8 @@ export class V4l2Src extends Source.define({
     const info = caps.name === 'video/x-raw' ? new VideoInfo(caps) : undefined;
     const capture = await Capture.start(this.#camera as Camera, { code, width, height, framerate });
     const duration = Number(framerate) > 0 ? Math.floor(SECOND / Number(framerate)) : undefined;
-    this.#stream = { capture, info, duration, sequence: undefined, latest: -1 };
+    const Syntax = SYNTAXES[structure.name];
+    this.#stream = { capture, info, syntax: Syntax && new Syntax(), duration, sequence: undefined, latest: -1 };
   }
 
   protected override create(): MaybePromise<Created> {
@@ -198,7 +217,7 @@ export class V4l2Src extends Source.define({
 
   /** Gives nothing for a picture that was cut short. */
   #bufferOf({ bytes, sequence, age }: CapturedFrame, stream: Stream): MediaBuffer | undefined {
-    const { info, duration, capture } = stream;
+    const { info, syntax, duration, capture } = stream;
     const planes = info && planesOf(bytes, info, capture.stride);
     const isBrokenJpeg =
       this.srcPad.caps?.name === 'image/jpeg' && !(bytes[0] === 0xff && bytes[1] === 0xd8 && bytes.length > 64);
@@ -210,7 +229,8 @@ export class V4l2Src extends Source.define({
     // Some drivers' times are nonsense.
     const delay = age !== undefined && age >= 0 && age < SECOND ? age : (duration ?? 0);
     stream.latest = Math.max(stream.latest + 1, Math.round(now - delay));
-    const flags = sequence > (stream.sequence ?? sequence) + 1 ? BufferFlag.discont : 0;
+    let flags = sequence > (stream.sequence ?? sequence) + 1 ? BufferFlag.discont : 0;
+    if (syntax && isDelta(buffer.data, syntax)) flags |= BufferFlag.deltaUnit;
     stream.sequence = sequence;
     this.#silence.heard(now);
     return buffer.assign({ pts: stream.latest, duration, flags, offset: sequence, offsetEnd: sequence + 1 });

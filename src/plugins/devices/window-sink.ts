@@ -3,7 +3,6 @@ import { scalers } from '../../backends/scaler.ts';
 import { Sink } from '../../base/index.ts';
 import {
   type Caps,
-  type Element,
   type Fields,
   Fraction,
   type MaybePromise,
@@ -15,6 +14,7 @@ import {
   Turns,
   TypedNumber,
 } from '../../core/index.ts';
+import { rootOf } from '../../launch/root.ts';
 import { type Rectangle, rawVideoCaps, VideoInfo } from '../../media/index.ts';
 import { fit, Painter } from './painter.ts';
 
@@ -27,8 +27,6 @@ export interface VideoOverlay {
   /** Draws the latest picture again. */
   expose(): void;
 }
-
-const topOf = (element: Element): Element => (element.parent ? topOf(element.parent) : element);
 
 /** The base of sinks that show pictures in a window. It owns their conversion and their place, and the window's events. */
 export abstract class WindowSink
@@ -204,6 +202,6 @@ export abstract class WindowSink
   #endRun(): void {
     this.#isClosed = true;
     this.#tell('window-closed');
-    this.inBackground(topOf(this).setState('null'));
+    this.inBackground(rootOf(this).setState('null'));
   }
 }

@@ -17,13 +17,14 @@ import {
   type Query,
   signal,
 } from '../../core/index.ts';
+import { unescaped } from '../../media/text/percent-escapes.ts';
 
 /** How much the type finders are shown, one size after another, until one of them is nearly certain. */
 const HEAD_SIZES = [4 << 10, 16 << 10, 64 << 10, 256 << 10];
 
 /** A file's path, or any other URI without its query, where tokens live. */
 const nameOf = (uri: string): string =>
-  uri.startsWith('file://') ? decodeURIComponent(uri.slice('file://'.length)) : uri.split('?')[0];
+  uri.startsWith('file://') ? unescaped(uri.slice('file://'.length)) : uri.split('?')[0];
 
 /** Finds out what a stream is from its first bytes, and then passes it on with caps. */
 export class TypeFind extends Element.define({

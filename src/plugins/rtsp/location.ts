@@ -1,6 +1,7 @@
 import { hostAndPort } from '../../base/index.ts';
 import { MillraceError } from '../../core/index.ts';
 import type { Login } from '../../media/http/authorization.ts';
+import { unescaped } from '../../media/text/percent-escapes.ts';
 
 /** How packets travel. */
 export type Transport = 'udp' | 'udp-mcast' | 'tcp';
@@ -20,15 +21,6 @@ export interface Location {
 }
 
 const URL_PARTS = /^rtsp(s?)([tu]?):\/\/(?:([^/]*)@)?(\[[\da-f:.]+\]|[\w.-]+)(?::(\d{1,5}))?([/?][^\r\n]*)?$/i;
-
-/** People write a `%` in a password as it is. */
-function unescaped(text: string): string {
-  try {
-    return decodeURIComponent(text);
-  } catch {
-    return text;
-  }
-}
 
 /** Text that can stand in the first line of a request. */
 const escapeUrl = (url: string): string =>

@@ -1,10 +1,9 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { Bin, CORE_LOG, type Element, formatTime, type Structure, Tracer } from '../../core/index.ts';
+import { Bin, CORE_LOG, formatTime, type Structure, Tracer } from '../../core/index.ts';
+import { rootOf } from '../../launch/root.ts';
 import { toDot } from '../../launch/saving/dot.ts';
 import { now } from './timing.ts';
-
-const rootOf = (element: Element): Element => (element.parent ? rootOf(element.parent) : element);
 
 /** Draws a pipeline at each change of its state, and at a warning or an error, into the folder `dir` or `GST_DEBUG_DUMP_DOT_DIR`. */
 export class DotsTracer extends Tracer {

@@ -6,10 +6,11 @@ import { fileError } from '../../../base/index.ts';
 import { checkLimit, type Element, host, MillraceError, TagList } from '../../../core/index.ts';
 import { joinBytes, readText } from '../../../media/bytes.ts';
 import { type MasterPlaylist, type MediaPlaylist, parsePlaylist, type Resource } from '../../../media/hls/playlist.ts';
+import { unescaped } from '../../../media/text/percent-escapes.ts';
 import type { HttpOrigin } from '../http/borrowed-settings.ts';
 import { HttpClient, isPassing } from '../http/client.ts';
 import { Download } from '../http/download.ts';
-import { shownUrl, USUAL_SETTINGS, unescaped } from '../http/settings.ts';
+import { shownUrl, USUAL_SETTINGS } from '../http/settings.ts';
 
 /** The longest playlist, in bytes. */
 export const PLAYLIST_BYTES = 16 << 20;

@@ -7,9 +7,10 @@ import { connect as connectTls } from 'node:tls';
 import { fileError, hostAndPort, networkError } from '../../../base/index.ts';
 import { type Element, type ErrorCode, MillraceError } from '../../../core/index.ts';
 import { answerChallenge, type Challenge, type Login, pickChallenge } from '../../../media/http/authorization.ts';
+import { unescaped } from '../../../media/text/percent-escapes.ts';
 import { hearFrom } from '../waiting.ts';
 import { acceptIcyStatus, endpointOf, proxyFor, tunnel } from './route.ts';
-import { type HttpSettings, headersIn, httpUrl, shownUrl, unescaped } from './settings.ts';
+import { type HttpSettings, headersIn, httpUrl, shownUrl } from './settings.ts';
 
 const MOST_REDIRECTS = 20;
 const REDIRECTS = [301, 302, 303, 307, 308];

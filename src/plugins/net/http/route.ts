@@ -4,7 +4,8 @@ import { type IncomingMessage, request } from 'node:http';
 import type { Socket } from 'node:net';
 import { MillraceError } from '../../../core/index.ts';
 import { basicAuthorization } from '../../../media/http/authorization.ts';
-import { type HttpSettings, httpUrl, unescaped } from './settings.ts';
+import { unescaped } from '../../../media/text/percent-escapes.ts';
+import { type HttpSettings, httpUrl } from './settings.ts';
 
 /** Where to connect. An IPv6 host has no brackets. */
 export interface Endpoint {

@@ -103,15 +103,6 @@ export const HTTP_PROPS = {
   timeout: prop.uint({ max: 3600, default: 15, doc: 'How many seconds to wait for the server; 0 is no limit' }),
 };
 
-/** Text with its percent escapes undone, or as it is if they are malformed. */
-export function unescaped(text: string): string {
-  try {
-    return decodeURIComponent(text);
-  } catch {
-    return text;
-  }
-}
-
 /** Reads an HTTP URL, or throws. The schemes of radio stations stand for `http`. */
 export function httpUrl(text: string, base?: URL): URL {
   const plain = text.replace(/^icyx?:/i, 'http:');
