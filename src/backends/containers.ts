@@ -39,6 +39,8 @@ export interface ByteSource {
   readonly size: number | undefined;
   /** Up to `size` bytes, valid until the next call, and fewer than `least` only at the end. What it throws is passed on. */
   read(offset: number, size: number, least: number): MaybePromise<Uint8Array>;
+  /** The same bytes in a buffer that is the caller's to release. */
+  take?(offset: number, size: number, least: number): MaybePromise<MediaBuffer>;
 }
 
 /** One stream of a container that is being read. */
@@ -135,7 +137,7 @@ export interface WriterRequest {
 export interface Chunk {
   offset: number;
   bytes: Uint8Array;
-  /** The memory that the bytes are the whole of, if the back end wants it back. */
+  /** The memory that the bytes lie in, if the back end wants it back. */
   memory?: Memory | undefined;
 }
 

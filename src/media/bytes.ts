@@ -67,6 +67,12 @@ export const readText = (bytes: Uint8Array): string => new TextDecoder().decode(
 /** Gives up to `size` bytes of a file at `offset`, and fewer only at its end. */
 export type ReadAt = (offset: number, size: number) => Uint8Array;
 
+/** Reads bytes that are in memory. */
+export const readerOf =
+  (bytes: Uint8Array): ReadAt =>
+  (offset, size) =>
+    bytes.subarray(offset, offset + size);
+
 /** A big-endian number. Bytes past the end count as zero. */
 export function numberAt(bytes: Uint8Array, at: number, size: number): number {
   let value = 0;

@@ -9,6 +9,8 @@ import {
   StreamIndex,
   savePipeline,
 } from '../../src/host/node/index.ts';
+import { bigEndian, joinBytes, readerOf } from '../../src/media/bytes.ts';
+import { readSampleTable } from '../../src/media/coded/mp4-samples.ts';
 import { parsePlaylist } from '../../src/media/hls/playlist.ts';
 import { pickChallenge } from '../../src/media/http/authorization.ts';
 import { readAmf, writeAmf } from '../../src/media/rtmp/amf0.ts';
@@ -31,6 +33,20 @@ function saved(format) {
   pipeline.child('c').pad('sink_0').control('alpha', new LfoSource());
   return savePipeline(pipeline, format);
 }
+
+const box = (type, ...parts) => {
+  const body = joinBytes(parts.map((part) => (typeof part === 'number' ? bigEndian(part, 4) : part)));
+  return joinBytes([bigEndian(8 + body.length, 4), type, body]);
+};
+const SAMPLE_TABLES = [
+  box('stsd', 0, 1),
+  box('stsz', 0, 0, 3, 10, 20, 30),
+  box('stsc', 0, 2, 1, 2, 1, 2, 1, 1),
+  box('stco', 0, 2, 100, 200),
+  box('stts', 0, 1, 3, 512),
+  box('ctts', 0, 2, 1, 1024, 2, 0),
+  box('stss', 0, 1, 1),
+];
 
 const text = (read, ...seeds) => ({
   isText: true,
@@ -92,6 +108,10 @@ export const TEXT_TARGETS = {
         { type: 'description', ssrc: 1, items: { cname: 'a' } },
       ]),
     ],
+  },
+  'sample tables': {
+    read: (bytes) => readSampleTable(readerOf(bytes), 1),
+    seeds: [box('moov', box('trak', box('tkhd', 0, 0, 0, 1), box('mdia', box('minf', box('stbl', ...SAMPLE_TABLES)))))],
   },
   AMF: { read: readAmf, seeds: [writeAmf(['connect', 1, { app: 'live', deep: { on: true } }, null])] },
   'RTMP chunks': {

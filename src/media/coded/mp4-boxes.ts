@@ -1,5 +1,14 @@
-// The boxes of an MP4 file (ISO/IEC 14496-12), as far as moving its index and keeping its chapters need them.
-import { type BytePart, bigEndian, joinBytes, type ReadAt, readBigEndian, readText, viewOf } from '../bytes.ts';
+// The boxes of an MP4 file (ISO/IEC 14496-12), as far as reading and moving its index and keeping its chapters need them.
+import {
+  type BytePart,
+  bigEndian,
+  joinBytes,
+  type ReadAt,
+  readBigEndian,
+  readerOf,
+  readText,
+  viewOf,
+} from '../bytes.ts';
 import type { Chapter } from './matroska-chapters.ts';
 
 /** Where a box lies: its header from `at`, and its body from `start` up to `end`. */
@@ -29,11 +38,10 @@ export function* boxesAt(read: ReadAt, at = 0, limit = Number.POSITIVE_INFINITY)
 }
 
 /** The boxes in some bytes. */
-export const boxesIn = (bytes: Uint8Array): Box[] => [
-  ...boxesAt((offset, size) => bytes.subarray(offset, offset + size), 0, bytes.length),
-];
+export const boxesIn = (bytes: Uint8Array): Box[] => [...boxesAt(readerOf(bytes), 0, bytes.length)];
 
-function findBox(read: ReadAt, [type, ...path]: readonly string[], parent?: Box): Box | undefined {
+/** The first box at the end of a path of types. */
+export function findBox(read: ReadAt, [type, ...path]: readonly string[], parent?: Box): Box | undefined {
   for (const box of boxesAt(read, parent?.start, parent?.end)) {
     if (box.type === type) return path.length > 0 ? findBox(read, path, box) : box;
   }

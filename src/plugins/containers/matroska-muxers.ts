@@ -6,7 +6,7 @@ import { Muxer } from './muxer.ts';
 
 /** The longest cluster of a file, and of a stream, in milliseconds. A cluster is in memory until it ends. */
 const LONGEST_CLUSTER = { file: 5000, stream: 1000 };
-/** Each byte of a cluster is copied three times, which is fastest while all of it stays in the processor's cache. */
+/** A cluster is filled and written fastest while all of it stays in the processor's cache. */
 const CLUSTER_BYTES = 256 << 10;
 
 /** What Matroska and WebM share. */

@@ -215,7 +215,7 @@ export abstract class Muxer extends Aggregator.define({ klass: 'Codec/Muxer', ne
     if (offset !== this.#offset) this.segment = new Segment({ format: 'bytes', start: offset, time: offset });
     this.#offset = offset + bytes.length;
     return this.pushBytes(
-      new MediaBuffer(memory).assign({ offset, offsetEnd: this.#offset, flags, pts: time, duration }),
+      new MediaBuffer(memory, bytes).assign({ offset, offsetEnd: this.#offset, flags, pts: time, duration }),
     );
   };
 

@@ -3,6 +3,7 @@ import { boxesIn } from '../../../media/coded/mp4-boxes.ts';
 import { type ByteSource, type ContainerName, type ContainerReader, type Containers, isMp4 } from '../../containers.ts';
 import { Spool } from '../../spool.ts';
 import { type BlockingSource, READ_BYTES } from './input.ts';
+import { MatroskaWriter } from './matroska-writer.ts';
 import { Mp4Writer } from './mp4-writer.ts';
 import { AvReader } from './reader.ts';
 import { AvWriter } from './writer.ts';
@@ -52,5 +53,8 @@ export const avContainers: Containers = {
     return (await import('./worker-reader.ts')).WorkerReader.open(container, source);
   },
 
-  openWriter: (request) => new (isMp4(request.container) ? Mp4Writer : AvWriter)(request),
+  openWriter(request) {
+    if (isMp4(request.container)) return new Mp4Writer(request);
+    return new (MatroskaWriter.suits(request) ? MatroskaWriter : AvWriter)(request);
+  },
 };

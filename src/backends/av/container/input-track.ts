@@ -136,6 +136,12 @@ export class InputTrack {
     this.#trim = { samples: codecpar.frameSize || (format.codec === 'aac' ? 1024 : 0), end, knownEnd: 0 };
   }
 
+  /** When its media ends, on the container's clock, if that is stated. */
+  get end(): number | undefined {
+    const length = this.#timeOf(this.#stream.duration);
+    return length && (this.start ?? 0) + length;
+  }
+
   /** Goes on with the same stream of an input that was opened again. */
   follow(stream: NativeStream): void {
     this.#stream = stream;
@@ -171,6 +177,16 @@ export class InputTrack {
     return stored;
   }
 
+  /** A count of the stream's ticks, in nanoseconds. */
+  inNanoseconds(ticks: number): number {
+    return scale(ticks, this.#tick[0], this.#tick[1]);
+  }
+
+  #timeOf(time: bigint): number | undefined {
+    const ticks = ticksOf(time);
+    return ticks === undefined ? undefined : this.inNanoseconds(ticks);
+  }
+
   #timesOf(packet: NativePacket): [pts: number | undefined, dts: number | undefined] {
     const stored = this.#timeOf(packet.dts);
     if (this.#aviLead === 0 || stored === undefined) return [this.#timeOf(packet.pts), stored];
@@ -178,11 +194,6 @@ export class InputTrack {
     // its own number, and a parser or a decoder works out the rest.
     const lead = this.#aviLead * (this.#timeOf(packet.duration) ?? 0);
     return [flagsOf(packet) & BufferFlag.deltaUnit ? undefined : stored, stored - lead];
-  }
-
-  #timeOf(time: bigint): number | undefined {
-    const ticks = ticksOf(time);
-    return ticks === undefined ? undefined : scale(ticks, this.#tick[0], this.#tick[1]);
   }
 
   #trimSound(stored: StoredPacket, time: number, rate: number): void {

@@ -1,4 +1,4 @@
-import { MillraceError } from '../../../core/index.ts';
+import { type MediaBuffer, MillraceError } from '../../../core/index.ts';
 import { joinBytes, type ReadAt } from '../../../media/bytes.ts';
 import type { ContainerName } from '../../containers.ts';
 import { av, type NativeFormatContext } from '../library.ts';
@@ -13,6 +13,8 @@ export interface BlockingSource {
   readonly size: number | undefined;
   /** Up to `size` bytes, valid until the next call, and fewer than `least` only at the end. */
   read(offset: number, size: number, least: number): Uint8Array;
+  /** The same bytes in a buffer that is the caller's to release. */
+  take?(offset: number, size: number, least: number): MediaBuffer;
 }
 
 /** How much is asked of the source at once. */

@@ -13,6 +13,7 @@ import { av, type NativeFormatContext, type NativeStream } from '../library.ts';
 import { bytesOf, PacketMemory, RESULT, sparePacket, ticksOf } from '../packets.ts';
 import { type BlockingSource, Input } from './input.ts';
 import { ATTACHED_PICTURE, InputTrack, metadataIn } from './input-track.ts';
+import { Mp4Shortcut } from './mp4-shortcut.ts';
 
 const SEEK_BACKWARD = 1 as Parameters<NativeFormatContext['seekFrameSync']>[2];
 /** After this many failed reads in a row, the rest of the input is taken to be lost. */
@@ -44,6 +45,7 @@ export class AvReader implements ContainerReader {
   readonly #tracks: (InputTrack | undefined)[] = [];
   /** The container's time for the start of the media. */
   readonly #origin: number;
+  readonly #shortcut: Mp4Shortcut | undefined;
   #input: Input | undefined;
   #isFresh = true;
   /** Set when the search for cover art has read a packet of media. */
@@ -87,6 +89,8 @@ export class AvReader implements ContainerReader {
       const length =
         ['matroska', 'flv'].includes(container) && duration > this.#origin ? duration - this.#origin : duration;
       info.duration = length > 0 ? length : undefined;
+      const tracks = this.#tracks.flatMap((track) => track ?? []);
+      this.#shortcut = container === 'mp4' ? Mp4Shortcut.over(source, tracks, this.#origin) : undefined;
     } catch (error) {
       this.close();
       throw error;
@@ -94,6 +98,50 @@ export class AvReader implements ContainerReader {
   }
 
   read(): StoredPacket | undefined {
+    const shortcut = this.#shortcut;
+    if (!shortcut || !this.#input) return this.#readPacket();
+    const own = shortcut.read();
+    if (typeof own === 'object') return own;
+    if (own !== undefined && !this.#seekInput(own))
+      throw new MillraceError('demux-failed', 'cannot seek to the last part of the MP4');
+    let packet = this.#readPacket();
+    for (; packet && shortcut.hasGiven(packet); packet = this.#readPacket())
+      if (packet.data instanceof PacketMemory) packet.data.recycle();
+    if (packet && shortcut.follow(packet)) this.#input.forgetAhead();
+    return packet;
+  }
+
+  seek(time: number): void {
+    const input = this.#input;
+    this.#splices = { shift: 0, latest: [] };
+    this.#shortcut?.reset();
+    if (time <= 0 && this.#isFresh) return;
+    this.#isFresh = this.#isPacketWaiting = false;
+    this.#packet.unref();
+    if (time > 0 && this.#seekInput(time)) return;
+    // No seek of libavformat's is sure to reach the packets before zero, or to bring back the encoder's delay.
+    input?.forgetAhead();
+    const fresh = new Input(this.#source);
+    try {
+      fresh.open(this.#container);
+    } catch (error) {
+      fresh.close();
+      throw error;
+    }
+    this.#input = fresh;
+    this.#isFresh = true;
+    for (const [i, stream] of (fresh.context.streams ?? []).entries()) this.#tracks[i]?.follow(stream);
+    input?.close();
+  }
+
+  close(): void {
+    this.#shortcut?.reset();
+    this.#input?.close();
+    this.#input = undefined;
+    this.#packet.free();
+  }
+
+  #readPacket(): StoredPacket | undefined {
     const input = this.#input;
     this.#isFresh = false;
     for (let failures = 0; input && failures < MOST_FAILURES; ) {
@@ -126,33 +174,10 @@ export class AvReader implements ContainerReader {
     return undefined;
   }
 
-  seek(time: number): void {
+  #seekInput(time: number): boolean {
     const input = this.#input;
-    this.#splices = { shift: 0, latest: [] };
-    if (time <= 0 && this.#isFresh) return;
-    this.#isFresh = this.#isPacketWaiting = false;
-    this.#packet.unref();
     const target = BigInt(Math.floor((time + this.#origin) / MICROSECOND));
-    if (time > 0 && input && input.checked(input.context.seekFrameSync(-1, target, SEEK_BACKWARD)) >= 0) return;
-    // No seek of libavformat's is sure to reach the packets before zero, or to bring back the encoder's delay.
-    input?.forgetAhead();
-    const fresh = new Input(this.#source);
-    try {
-      fresh.open(this.#container);
-    } catch (error) {
-      fresh.close();
-      throw error;
-    }
-    this.#input = fresh;
-    this.#isFresh = true;
-    for (const [i, stream] of (fresh.context.streams ?? []).entries()) this.#tracks[i]?.follow(stream);
-    input?.close();
-  }
-
-  close(): void {
-    this.#input?.close();
-    this.#input = undefined;
-    this.#packet.free();
+    return input !== undefined && input.checked(input.context.seekFrameSync(-1, target, SEEK_BACKWARD)) >= 0;
   }
 
   #addTracks(context: NativeFormatContext): void {

@@ -22,6 +22,13 @@ import { addCover, addStream, fileMetadata, setMetadata } from './output-streams
 /** A longer hole among the pictures is taken for a damaged time. */
 const MOST_REPEATS = 1 << 16;
 
+/** The start of a file, from all the chunks that have been made of it. */
+export function joinChunks(chunks: readonly Chunk[]): Uint8Array {
+  const joined = new Uint8Array(chunks.reduce((size, { offset, bytes }) => Math.max(size, offset + bytes.length), 0));
+  for (const { offset, bytes } of chunks) joined.set(bytes, offset);
+  return joined;
+}
+
 /** Writes a container with libavformat, which gives its bytes only to us. */
 export class AvWriter implements ContainerWriter {
   protected readonly request: WriterRequest;
@@ -81,17 +88,16 @@ export class AvWriter implements ContainerWriter {
     this.#io.flushSync();
     const chunks = this.#take();
     if (!list) return chunks;
-    const header = new Uint8Array(this.#size);
-    for (const { offset, bytes } of chunks) header.set(bytes, offset);
+    const header = joinChunks(chunks);
     const place = findMatroskaPadding(header, list.length);
     if (place !== undefined) header.set(list, place);
     return [{ offset: 0, bytes: header }];
   }
 
-  write({ stream, data, pts = 0, dts = pts, duration = 0, flags, clip, changed }: StoredPacket): Chunk[] {
+  write(stored: StoredPacket): Chunk[] {
+    const { stream, data, dts = stored.pts ?? 0, duration = 0, flags, clip, changed } = stored;
     const { container, streams } = this.request;
-    const clock = this.#clocks[stream];
-    const { numerator, denominator } = clock.rate;
+    const { numerator, denominator } = this.#clocks[stream].rate;
     if (container === 'ogg' && streams[stream].format.codec === 'theora')
       this.#repeatUntil(stream, scaleRound(dts, numerator, denominator));
     const isTimedText = streams[stream].format.codec === 'subrip' && isMp4(container);
@@ -104,9 +110,8 @@ export class AvWriter implements ContainerWriter {
     if (packet === this.#packet) fillPacket(packet, bytes, flags & BufferFlag.deltaUnit, padding);
     else markPacket(packet, flags & BufferFlag.deltaUnit, padding);
     if (changed?.extradata) packet.addSideData(SIDE_DATA.newExtradata, asBuffer(changed.extradata));
-    clock.latest = Math.max(clock.latest + 1, scaleRound(dts, numerator, denominator));
-    const shown = Math.max(clock.latest, scaleRound(pts, numerator, denominator));
-    this.#submit(stream, shown, clock.latest, scaleRound(duration, numerator, denominator), packet);
+    const ticks = this.ticksOf(stored);
+    this.#submit(stream, ticks.pts, ticks.dts, scaleRound(duration, numerator, denominator), packet);
     return this.#take();
   }
 
@@ -119,6 +124,14 @@ export class AvWriter implements ContainerWriter {
     this.#context.freeContext();
     this.#io.freeContext();
     this.#packet.free();
+  }
+
+  /** The times of a stream's next packet, in its ticks. Each is decoded after the one before, and shown no sooner. */
+  protected ticksOf({ stream, pts = 0, dts = pts }: StoredPacket): { pts: number; dts: number } {
+    const clock = this.#clocks[stream];
+    const { numerator, denominator } = clock.rate;
+    clock.latest = Math.max(clock.latest + 1, scaleRound(dts, numerator, denominator));
+    return { pts: Math.max(clock.latest, scaleRound(pts, numerator, denominator)), dts: clock.latest };
   }
 
   /** Ends the file, and gives the bytes that that made. */
