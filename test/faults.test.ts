@@ -69,7 +69,7 @@ test.each(CASES)(
     await expect(pipeline.run()).rejects.toMatchObject({ cause: fault, source: stage });
     expect(errors).toHaveLength(1);
     for (const element of [pipeline, ...pipeline.descendants])
-      expect([element.name, element.state, element.tasks.size]).toEqual([element.name, 'null', 0]);
+      expect([element.name, element.state, element.tasks.length]).toEqual([element.name, 'null', 0]);
     expect(tracer.leaks.filter(({ type }) => type === 'element')).toEqual([]);
     expect(await openThings()).toEqual(before);
     if (existsSync(output) && !/^(mux|filesink)/.test(stage))
