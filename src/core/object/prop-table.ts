@@ -27,11 +27,11 @@ export interface PropOwner {
   set(name: string, value: unknown): void;
 }
 
-const VALUES = Symbol('values');
 const OWNER = Symbol('owner');
 
 interface PropsObject {
-  [VALUES]: unknown[];
+  /** Under a name, since V8 compiles a read by symbol into a slow call once many classes share it. */
+  readonly $values: unknown[];
   [OWNER]: PropOwner;
 }
 
@@ -107,11 +107,11 @@ export class PropTable {
   #makeClass(): new (values: unknown[], owner: PropOwner) => PropsObject {
     const { entries } = this;
     class Props {
-      [VALUES]: unknown[];
+      declare readonly $values: unknown[];
       [OWNER]: PropOwner;
 
       constructor(values: unknown[], owner: PropOwner) {
-        this[VALUES] = values;
+        Object.defineProperty(this, '$values', { value: values });
         this[OWNER] = owner;
       }
 
@@ -125,7 +125,7 @@ export class PropTable {
     }
     for (const { key, index, prop } of entries) {
       const read = function (this: Props): unknown {
-        return this[VALUES][index];
+        return this.$values[index];
       };
       const ask = function (this: Props): unknown {
         return this[OWNER].get(key);

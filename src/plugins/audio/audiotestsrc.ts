@@ -18,27 +18,10 @@ const scratch = { mono: new Scratch(), spread: new Scratch() };
 
 const level = { min: 0, max: 1, controllable: true };
 
-// The two commonest formats are written in one pass, for waves that stay within full scale.
-const toShort = (sample: number): number => (sample * 32767) | 0;
-
-function writeMono(mono: Float64Array, bytes: Uint8Array): void {
-  const { length } = mono;
-  const samples = new Int16Array(bytes.buffer, bytes.byteOffset, length);
-  let i = 0;
-  // V8 unrolls no loop, and checks its arrays again on each turn.
-  for (; i < length - 3; i += 4) {
-    samples[i] = toShort(mono[i]);
-    samples[i + 1] = toShort(mono[i + 1]);
-    samples[i + 2] = toShort(mono[i + 2]);
-    samples[i + 3] = toShort(mono[i + 3]);
-  }
-  for (; i < length; i++) samples[i] = toShort(mono[i]);
-}
-
-function writeStereo(mono: Float64Array, bytes: Uint8Array): void {
-  const { length } = mono;
-  const frames = new Int32Array(bytes.buffer, bytes.byteOffset, length);
-  for (let i = 0; i < length; i++) frames[i] = Math.imul(toShort(mono[i]) & 0xffff, 0x10001);
+/** Makes stereo frames of the mono samples that fill the first half of their memory. */
+function doubleInPlace(mono: Int16Array): void {
+  const frames = new Int32Array(mono.buffer, mono.byteOffset, mono.length);
+  for (let i = mono.length - 1; i >= 0; i--) frames[i] = Math.imul(mono[i] & 0xffff, 0x10001);
 }
 
 /** Makes test tones and noises. */
@@ -148,7 +131,7 @@ export class AudioTestSrc extends Source.define({
     const size = (end - start) * info.bytesPerFrame;
     checkLimit('packetBytes', size, 'the size of a buffer');
     const buffer = this.pool.acquire(size);
-    this.#write(this.#synthesize(start, end - start), info, buffer.data);
+    this.#write(start, end - start, info, buffer.data);
     buffer.pts = time + props.timestampOffset;
     buffer.duration = info.timeOf(end) - time;
     buffer.offset = start;
@@ -157,28 +140,30 @@ export class AudioTestSrc extends Source.define({
     return buffer;
   }
 
-  #synthesize(start: number, frames: number): Float64Array {
+  #synthesize(start: number, samples: Float64Array | Int16Array, peak: number): void {
     const oscillator = this.#oscillator;
     if (start !== oscillator.position)
       oscillator.phase = 2 * Math.PI * (((start * this.props.freq) / oscillator.rate) % 1);
     oscillator.position = start;
-    const samples = scratch.mono.take(frames);
-    WAVES[this.props.wave](samples, oscillator, this.props);
-    oscillator.position += frames;
-    return samples;
+    WAVES[this.props.wave](samples, oscillator, this.props, peak);
+    oscillator.position += samples.length;
   }
 
   /** Integers are cut toward zero, which gives GStreamer's samples exactly. */
-  #write(mono: Float64Array, { format, channels, isPlanar }: AudioInfo, bytes: Uint8Array): void {
+  #write(start: number, frames: number, { format, channels, isPlanar }: AudioInfo, bytes: Uint8Array): void {
+    const peak = peakOf(format);
+    // The two commonest formats are written where they go, for waves that stay within full scale.
     const isCommon = format.name === 'S16LE' && channels <= 2 && !isPlanar;
     if (isCommon && this.props.wave !== 'gaussian-noise' && bytes.byteOffset % 4 === 0) {
-      (channels === 1 ? writeMono : writeStereo)(mono, bytes);
+      const shorts = new Int16Array(bytes.buffer, bytes.byteOffset, frames);
+      this.#synthesize(start, shorts, peak);
+      if (channels === 2) doubleInPlace(shorts);
       return;
     }
-    const frames = mono.length;
-    const peak = peakOf(format);
+    const mono = scratch.mono.take(frames);
+    this.#synthesize(start, mono, peak);
     const unit = 1 / (peak + 1);
-    if (format.kind !== 'float') for (let i = 0; i < frames; i++) mono[i] = Math.trunc(mono[i] * peak) * unit;
+    if (format.kind !== 'float') for (let i = 0; i < frames; i++) mono[i] = Math.trunc(mono[i]) * unit;
     const samples = channels === 1 ? mono : scratch.spread.take(frames * channels);
     for (let channel = 0; channel < channels && samples !== mono; channel++) {
       if (isPlanar) samples.set(mono, channel * frames);

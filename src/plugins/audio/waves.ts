@@ -38,7 +38,8 @@ export class Oscillator {
   }
 }
 
-type Wave = (samples: Float64Array, oscillator: Oscillator, settings: WaveSettings) => void;
+/** Fills `samples`, in which full scale is `peak`. An array of integers cuts each toward zero. */
+type Wave = (samples: Float64Array | Int16Array, oscillator: Oscillator, settings: WaveSettings, peak: number) => void;
 
 const noise = (): number => 2 * Math.random() - 1;
 const steppedSine = (phase: number): number => Math.sin((Math.floor((phase * TABLE_SIZE) / TURN) * TURN) / TABLE_SIZE);
@@ -46,13 +47,13 @@ const steppedSine = (phase: number): number => Math.sin((Math.floor((phase * TAB
 /** The phase moves before each sample, as in GStreamer, so a wave does not start at zero. */
 const periodic =
   (shape: (phase: number) => number): Wave =>
-  (samples, oscillator, { freq, volume }) => {
+  (samples, oscillator, { freq, volume }, peak) => {
     const step = ((TURN * freq) / oscillator.rate) % TURN;
     let { phase } = oscillator;
     for (let i = 0; i < samples.length; i++) {
       phase += step;
       if (phase >= TURN) phase -= TURN;
-      samples[i] = volume * shape(phase);
+      samples[i] = volume * peak * shape(phase);
     }
     oscillator.phase = phase;
   };
@@ -61,12 +62,12 @@ const periodic =
  * Adds angles instead of calling `Math.sin`: a vector turns once for each run of samples, and a table gives the samples
  * within the run, none of which waits for another. It starts afresh with each buffer, so no error builds up.
  */
-const sine: Wave = (samples, oscillator, { freq, volume }) => {
+const sine: Wave = (samples, oscillator, { freq, volume }, peak) => {
   const step = (TURN * freq) / oscillator.rate;
   const turns = oscillator.turnsBy(step);
   const { length } = samples;
-  let x = volume * Math.cos(oscillator.phase);
-  let y = volume * Math.sin(oscillator.phase);
+  let x = volume * peak * Math.cos(oscillator.phase);
+  let y = volume * peak * Math.sin(oscillator.phase);
   const c1 = turns[0];
   const s1 = turns[1];
   const c2 = turns[2];
@@ -90,7 +91,7 @@ const sine: Wave = (samples, oscillator, { freq, volume }) => {
 };
 
 /** Sums one white noise for each octave, each changing half as often as the one before. */
-const pink: Wave = (samples, { memory, position }, { volume }) => {
+const pink: Wave = (samples, { memory, position }, { volume }, peak) => {
   let sum = memory.reduce((total, value) => total + value, 0);
   for (let i = 0; i < samples.length; i++) {
     const count = (position + i + 1) % 2 ** PINK_OCTAVES;
@@ -100,28 +101,28 @@ const pink: Wave = (samples, { memory, position }, { volume }) => {
       memory[octave] = noise();
       sum += memory[octave];
     }
-    samples[i] = (volume * (sum + noise())) / (PINK_OCTAVES + 1);
+    samples[i] = (volume * peak * (sum + noise())) / (PINK_OCTAVES + 1);
   }
 };
 
 /** A random walk that stays within eight steps of zero. */
-const red: Wave = (samples, { memory }, { volume }) => {
+const red: Wave = (samples, { memory }, { volume }, peak) => {
   for (let i = 0; i < samples.length; i++) {
     const step = noise();
     memory[0] += Math.abs(memory[0] + step) > 8 ? -step : step;
-    samples[i] = (volume * memory[0]) / 16;
+    samples[i] = (volume * peak * memory[0]) / 16;
   }
 };
 
 /** Negating every other sample turns a spectrum end for end. */
 const mirrored =
   (wave: Wave): Wave =>
-  (samples, oscillator, settings) => {
-    wave(samples, oscillator, settings);
+  (samples, oscillator, settings, peak) => {
+    wave(samples, oscillator, settings, peak);
     for (let i = oscillator.position % 2; i < samples.length; i += 2) samples[i] = -samples[i];
   };
 
-const ticks: Wave = (samples, { rate, position }, settings) => {
+const ticks: Wave = (samples, { rate, position }, settings, peak) => {
   const { freq, volume, sinePeriodsPerTick, markerTickPeriod, markerTickVolume, applyTickRamp } = settings;
   const spacing = Math.max(1, (settings.tickInterval * rate) / SECOND);
   for (let i = 0; i < samples.length; i++) {
@@ -129,7 +130,7 @@ const ticks: Wave = (samples, { rate, position }, settings) => {
     const periods = ((position + i - Math.ceil(tick * spacing)) * freq) / rate;
     const ramp = applyTickRamp ? Math.min(1, periods, sinePeriodsPerTick - periods) ** 3 : 1;
     const level = markerTickPeriod > 0 && tick % markerTickPeriod === 0 ? markerTickVolume : volume;
-    samples[i] = periods < sinePeriodsPerTick ? level * ramp * steppedSine((periods % 1) * TURN) : 0;
+    samples[i] = periods < sinePeriodsPerTick ? level * peak * ramp * steppedSine((periods % 1) * TURN) : 0;
   }
 };
 

@@ -89,6 +89,7 @@ export class Lane {
     if (this.#isFull()) return this.#overflow(buffer);
     if (this.#isDiscont.input) buffer.flags |= BufferFlag.discont;
     this.#isDiscont.input = false;
+    this.levels.add(buffer);
     return this.#add(buffer);
   }
 
@@ -96,6 +97,7 @@ export class Lane {
     if (event.type === 'flush-stop') return this.#stopFlush(event);
     if (event.type !== 'flush-start') {
       if (this.#flow === 'eos' && (event.type === 'segment' || event.type === 'stream-start')) this.#flow = 'ok';
+      this.levels.input.passEvent(event);
       return this.#add(event);
     }
     const result = this.srcPad.pushEvent(event);
@@ -125,7 +127,6 @@ export class Lane {
 
   #add(item: StreamItem): 'ok' {
     this.#items.push(item);
-    this.levels.add(item);
     if (this.#isTaskWaiting) this.#filled.notify();
     this.#settings.moved?.(0);
     return 'ok';
@@ -176,14 +177,14 @@ export class Lane {
     if (isFlushing) return 'flushing';
     if (isEmpty) return this.#filled.wait();
     const item = this.#items.shift() as StreamItem;
-    this.levels.remove(item);
-    if (this.#isPushWaiting) this.#drained.notify();
-    this.#settings.moved?.(item instanceof MediaBuffer ? item.size : 0);
     const result = item instanceof MediaBuffer ? this.#pushBuffer(item) : this.#pushEvent(item);
     return result === 'ok' || typeof result !== 'string' ? result : this.#note(result);
   }
 
   #pushBuffer(buffer: MediaBuffer): FlowResult {
+    this.levels.remove(buffer);
+    if (this.#isPushWaiting) this.#drained.notify();
+    this.#settings.moved?.(buffer.size);
     if (this.#flow !== 'ok') {
       buffer.release();
       return 'ok';
@@ -194,6 +195,9 @@ export class Lane {
   }
 
   #pushEvent(event: DownstreamEvent): FlowResult {
+    this.levels.output.passEvent(event);
+    if (this.#isPushWaiting) this.#drained.notify();
+    this.#settings.moved?.(0);
     const isLost = event.type === 'eos' && this.#flow === 'not-linked' && !this.#isFlowReported;
     if (isLost && this.#settings.mustBeLinked) this.srcPad.parent.fail(notLinkedError(this.srcPad.parent));
     return this.srcPad.pushEvent(event);

@@ -1,5 +1,4 @@
-import type { StreamItem } from '../../base/index.ts';
-import { MediaBuffer, Segment } from '../../core/index.ts';
+import { type DownstreamEvent, type MediaBuffer, Segment } from '../../core/index.ts';
 
 /** Bounds on what a queue holds. Zero is no bound. */
 export interface Bounds {
@@ -18,18 +17,22 @@ export const fillOf = (held: Readonly<Bounds>, max: Bounds): number =>
 
 /** Follows the running time at one end of a queue. */
 class End {
-  segment = new Segment();
   /** Not a number until a time has passed. */
   time = Number.NaN;
+  /** Nothing while the stream is not in time. */
+  #segment: Segment | undefined = new Segment();
 
-  pass(item: StreamItem): void {
-    const isBuffer = item instanceof MediaBuffer;
-    if (!isBuffer && item.type === 'segment') this.segment = item.segment;
-    const time = isBuffer ? (item.dts ?? item.pts) : item.type === 'gap' ? item.pts : undefined;
-    if (time === undefined || this.segment.format !== 'time') return;
-    this.time = this.segment.extendRunningTime(
-      this.segment.rate > 0 ? time + ((item as MediaBuffer).duration ?? 0) : time,
-    );
+  passBuffer({ dts, pts, duration }: MediaBuffer): void {
+    if (this.#segment !== undefined) this.#reach(this.#segment, dts ?? pts, duration);
+  }
+
+  passEvent(event: DownstreamEvent): void {
+    if (event.type === 'segment') this.#segment = event.segment.format === 'time' ? event.segment : undefined;
+    else if (event.type === 'gap' && this.#segment) this.#reach(this.#segment, event.pts, event.duration);
+  }
+
+  #reach(segment: Segment, time: number | undefined, duration = 0): void {
+    if (time !== undefined) this.time = segment.extendRunningTime(segment.rate > 0 ? time + duration : time);
   }
 }
 
@@ -37,26 +40,25 @@ class End {
 export class QueueLevels {
   buffers = 0;
   bytes = 0;
-  readonly #input = new End();
-  readonly #output = new End();
+  readonly input: End = new End();
+  readonly output: End = new End();
 
   get time(): number {
-    return this.buffers === 0 ? 0 : Math.max(0, this.#input.time - this.#output.time || 0);
+    const span = this.input.time - this.output.time;
+    return this.buffers > 0 && span > 0 ? span : 0;
   }
 
-  add(item: StreamItem): void {
-    this.#input.pass(item);
-    if (!(item instanceof MediaBuffer)) return;
-    if (this.buffers++ === 0 || Number.isNaN(this.#output.time))
-      this.#output.time = this.#input.time - (item.duration ?? 0);
-    this.bytes += item.size;
+  add(buffer: MediaBuffer): void {
+    const { input, output } = this;
+    input.passBuffer(buffer);
+    if (this.buffers++ === 0 || Number.isNaN(output.time)) output.time = input.time - (buffer.duration ?? 0);
+    this.bytes += buffer.size;
   }
 
-  remove(item: StreamItem): void {
-    this.#output.pass(item);
-    if (!(item instanceof MediaBuffer)) return;
+  remove(buffer: MediaBuffer): void {
+    this.output.passBuffer(buffer);
     this.buffers--;
-    this.bytes -= item.size;
+    this.bytes -= buffer.size;
   }
 
   /** Whether any bound has been reached. */
