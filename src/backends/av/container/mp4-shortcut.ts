@@ -19,7 +19,7 @@ class SampleMemory extends Memory {
   readonly #hold: MediaBuffer;
 
   constructor(window: MediaBuffer, start: number, size: number) {
-    super(window.data.subarray(start, start + size));
+    super(window.data.subarray(start, start + size), true);
     this.#hold = window.share();
   }
 
@@ -32,6 +32,12 @@ class SampleMemory extends Memory {
     this.#hold.release();
   }
 }
+
+/** Sound is copied out, since a queue of it would otherwise keep all the pictures that lie between. */
+const sampleIn = (window: MediaBuffer, start: number, size: number, { stored }: InputTrack): Memory =>
+  stored.format.kind === 'audio'
+    ? new Memory(new Uint8Array(window.data.subarray(start, start + size)))
+    : new SampleMemory(window, start, size);
 
 /** How far one track has come in its table. */
 class Cursor {
@@ -84,7 +90,7 @@ class Cursor {
 }
 
 /**
- * Reads the long middle of a plain MP4 straight from its sample tables, with no copy and no native call. libavformat
+ * Reads the long middle of a plain MP4 straight from its sample tables, with no native call and no copy of a picture. libavformat
  * reads the start and the end, where edits and padding are, and what it gives at the start must agree with the tables.
  */
 export class Mp4Shortcut {
@@ -191,12 +197,12 @@ export class Mp4Shortcut {
     if (size === 0 || size > limits.packetBytes || offset + size > (this.#source.size ?? 0)) return undefined;
     for (const { window } of cursors) {
       if (window && offset >= window.offset && offset + size <= window.offset + window.buffer.size)
-        return new SampleMemory(window.buffer, offset - window.offset, size);
+        return sampleIn(window.buffer, offset - window.offset, size, cursor.track);
     }
     const buffer = this.#source.take(offset, Math.max(size, WINDOW_BYTES), size);
     cursor.window?.buffer.release();
     cursor.window = { offset, buffer };
-    return buffer.size >= size ? new SampleMemory(buffer, 0, size) : undefined;
+    return buffer.size >= size ? sampleIn(buffer, 0, size, cursor.track) : undefined;
   }
 
   #handBack(cursors: readonly Cursor[]): number {
