@@ -12,8 +12,8 @@ import {
 } from '../../core/index.ts';
 import type { StreamItem } from '../flow-control/stream-item.ts';
 
-/** How many buffers an input holds before its push waits, unless latency calls for more. */
-const DEPTH = 4;
+/** How many buffers an input holds before its push waits, unless latency calls for more; and the most that a batch has. */
+const DEPTH = { usual: 4, batch: 64 };
 
 /** One input of an aggregator: its waiting buffers, and the caps and segment that the first of them has. */
 export class AggregatorInput {
@@ -26,11 +26,14 @@ export class AggregatorInput {
   isSparse = false;
   /** @internal How much running time it may hold, beyond its depth. */
   allowance = 0;
+  /** @internal How many bytes it may hold, beyond its depth. */
+  batchBytes = 0;
   /** @internal What the output last said. */
   flow: Flow = 'ok';
   readonly #items = new Fifo<StreamItem>();
   readonly #taken = new Condition();
   #buffers = 0;
+  #bytes = 0;
   #latestTime = 0;
   #isWaiting = false;
 
@@ -56,6 +59,7 @@ export class AggregatorInput {
     if (!buffer) return undefined;
     this.#items.shift();
     this.#buffers--;
+    this.#bytes -= buffer.size;
     this.#taken.notify();
     return buffer;
   }
@@ -74,6 +78,7 @@ export class AggregatorInput {
     this.pad.parent.changed.notify();
     if (!(queued instanceof MediaBuffer)) return 'ok';
     this.#buffers++;
+    this.#bytes += queued.size;
     this.#latestTime = queued.pts ?? this.#latestTime;
     return this.#isOverLimit() ? this.#waitForRoom() : 'ok';
   }
@@ -96,7 +101,7 @@ export class AggregatorInput {
       if (item instanceof MediaBuffer) item.release();
       else if (this.pad.isActive && item.type !== 'eos' && item.type !== 'segment') this.#items.push(item);
     }
-    this.#buffers = 0;
+    this.#buffers = this.#bytes = 0;
     this.flow = flow;
     this.isEos = false;
     if (!this.pad.isActive) this.caps = undefined;
@@ -104,9 +109,8 @@ export class AggregatorInput {
   }
 
   #isOverLimit(): boolean {
-    return (
-      this.#buffers >= DEPTH && (this.allowance === 0 || this.#latestTime - (this.peek()?.pts ?? 0) >= this.allowance)
-    );
+    if (this.#buffers < (this.#bytes < this.batchBytes ? DEPTH.batch : DEPTH.usual)) return false;
+    return this.allowance === 0 || this.#latestTime - (this.peek()?.pts ?? 0) >= this.allowance;
   }
 
   async #waitForRoom(): Promise<Flow> {

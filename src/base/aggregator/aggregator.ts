@@ -78,6 +78,11 @@ export abstract class Aggregator extends Element.define({
     return 0;
   }
 
+  /** @internal How many bytes of small buffers an input that is not live may gather, so that tasks take turns less often. */
+  protected get batchBytes(): number {
+    return 0;
+  }
+
   /** Called with each serialized event, in its place among an input's buffers, after the input has applied it. */
   protected onInputEvent(_input: AggregatorInput, _event: DownstreamEvent): MaybePromise<void> {}
 
@@ -179,8 +184,7 @@ export abstract class Aggregator extends Element.define({
   }
 
   #inputOf(pad: Pad): AggregatorInput | undefined {
-    for (const input of this.#inputs) if (input.pad === pad) return input;
-    return undefined;
+    return this.#inputs.find((input) => input.pad === pad);
   }
 
   #missing(): AggregatorInput[] {
@@ -201,8 +205,10 @@ export abstract class Aggregator extends Element.define({
       await Promise.all(this.sinkPads.map((pad) => pad.peerQuery({ type: 'latency' }))),
     );
     this.#upstream = { ...upstream, min: Math.max(upstream.min, this.props.minUpstreamLatency) };
-    for (const input of this.#inputs)
+    for (const input of this.#inputs) {
       input.allowance = upstream.isLive ? this.#upstream.min + this.props.latency + this.ownLatency : 0;
+      input.batchBytes = upstream.isLive ? 0 : this.batchBytes;
+    }
     return this.#upstream;
   }
 
@@ -221,8 +227,12 @@ export abstract class Aggregator extends Element.define({
 
   #step(): FlowResult {
     if (this.srcPad.isFlushing) return 'flushing';
-    let [hasData, isMissing, isOver] = [false, false, this.#inputs.length > 0];
-    for (const input of this.#inputs) {
+    const inputs = this.#inputs;
+    let hasData = false;
+    let isMissing = false;
+    let isOver = inputs.length > 0;
+    for (let i = 0; i < inputs.length; i++) {
+      const input = inputs[i];
       const event = input.takeEvent();
       if (event) return after(this.onInputEvent(input, event), () => 'ok');
       if (input.peek()) hasData = true;

@@ -287,7 +287,8 @@ export class Reading {
     if (caps) tracks[item.stream].setCaps(caps);
     tracks[item.stream].send(buffer, segment);
     // Streams are interleaved by decode time, so a gap up to a reordered picture's own time could cover a cue to come.
-    if (dts !== undefined && tracks.length > 1 && segment.rate > 0) for (const track of tracks) track.keepUpWith(dts);
+    if (dts !== undefined && tracks.length > 1 && segment.rate > 0)
+      for (let i = 0; i < tracks.length; i++) tracks[i].keepUpWith(dts);
     return this.#outlets.room();
   }
 

@@ -19,9 +19,7 @@ export class Outlets {
 
   /** `ok` while any pad takes data and none has failed. */
   get flow(): Flow {
-    let flow: Flow = 'not-linked';
-    for (const outlet of this.#all) flow = combineFlows(flow, outlet.flow);
-    return flow;
+    return this.#all.reduce<Flow>((flow, outlet) => combineFlows(flow, outlet.flow), 'not-linked');
   }
 
   add(pad: Pad, depth = 0): Outlet {
@@ -47,8 +45,8 @@ export class Outlets {
 
   /** Gives the combined flow, once every outlet has room. */
   room(): FlowResult {
-    for (const outlet of this.#all) {
-      const result = outlet.room();
+    for (let i = 0; i < this.#all.length; i++) {
+      const result = this.#all[i].room();
       if (typeof result !== 'string') return result.then(() => this.room());
     }
     return this.flow;

@@ -40,8 +40,12 @@ class Entries {
   /** Fills `values` from entries that are a count and a value. Gives whether there were enough. */
   expandInto(values: Float64Array | Int32Array): boolean {
     let done = 0;
-    for (let entry = 0; entry < this.count && done < values.length; done += this.word(entry++))
-      values.fill(this.word(entry, 1), done, done + this.word(entry));
+    for (let entry = 0; entry < this.count && done < values.length; entry++) {
+      const count = this.word(entry);
+      if (count === 1) values[done] = this.word(entry, 1);
+      else values.fill(this.word(entry, 1), done, done + count);
+      done += count;
+    }
     return done >= values.length;
   }
 }

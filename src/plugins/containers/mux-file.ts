@@ -81,9 +81,11 @@ export class MuxFile {
   writeNext(): MaybePromise<Piece[]> | undefined {
     let next: MuxTrack | undefined;
     let earliest = Number.POSITIVE_INFINITY;
-    for (const track of this.tracks) {
-      const time = track.nextTime;
-      if (time !== undefined && time < earliest) [next, earliest] = [track, time];
+    for (let i = 0; i < this.tracks.length; i++) {
+      const time = this.tracks[i].nextTime;
+      if (time === undefined || time >= earliest) continue;
+      next = this.tracks[i];
+      earliest = time;
     }
     if (next && next.ready.length === 0 && this.#latest - earliest > PATIENCE) next.drain();
     const packet = next?.ready.shift();
@@ -104,9 +106,10 @@ export class MuxFile {
     return after(this.writer.write(packet), (chunks) => {
       packet.buffer.release();
       this.#opener ??= own;
+      if (chunks.length === 0) return [];
       const { isKey, time } = this.#isClustered ? this.#opener : own;
-      if (chunks.length > 0) this.#opener = own;
-      const isFirstFragment = isMp4(this.#container) && chunks[0]?.offset === 0;
+      this.#opener = own;
+      const isFirstFragment = isMp4(this.#container) && chunks[0].offset === 0;
       const [header, media] = isFirstFragment ? splitAtFragment(chunks) : [undefined, chunks];
       const duration = this.#isClustered ? undefined : packet.duration;
       const pieces: Piece[] = media.map(({ offset, bytes, memory }, i) => ({

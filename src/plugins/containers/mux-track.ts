@@ -36,12 +36,14 @@ export class MuxTrack {
   #decodeTimes: DecodeTimes<MuxPacket> | undefined;
   #first: MuxPacket | undefined;
   #next = { pts: 0, dts: 0 };
+  readonly #canReorder: boolean;
   readonly #raw: AudioInfo | VideoInfo | undefined;
 
   constructor(input: AggregatorInput, caps: Caps) {
     this.input = input;
     this.#caps = caps;
     this.#format = formatOfCaps(caps);
+    this.#canReorder = REORDERING.test(this.#format.codec);
     if (caps.name === 'audio/x-raw') this.#raw = new AudioInfo(caps);
     if (caps.name === 'video/x-raw') this.#raw = new VideoInfo(caps);
   }
@@ -84,16 +86,15 @@ export class MuxTrack {
     const changed = caps === this.#caps ? undefined : this.#change(caps);
     const running = (time: number | undefined): number | undefined =>
       time === undefined || segment.format !== 'time' ? undefined : segment.extendRunningTime(time);
-    const { codec, kind } = this.#format;
+    const { kind } = this.#format;
     const given = running(buffer.dts);
     const pts = running(buffer.pts) ?? given ?? this.#next.pts;
     const duration = Math.round((buffer.duration ?? this.#usualDuration(buffer)) / Math.abs(segment.rate));
-    const canReorder = REORDERING.test(codec);
-    const dts = canReorder ? (given ?? Math.min(pts, this.#next.dts)) : pts;
+    const dts = this.#canReorder ? (given ?? Math.min(pts, this.#next.dts)) : pts;
     const flags = kind === 'video' ? buffer.flags & BufferFlag.deltaUnit : 0;
     const data = this.#raw instanceof VideoInfo ? this.#raw.pack(buffer) : contentOf(buffer);
     const packet = { stream: 0, data, pts, dts, duration, flags, clip: buffer.meta?.clip, changed, buffer };
-    if (!this.#first && canReorder && given === undefined) this.#decodeTimes = new DecodeTimes();
+    if (!this.#first && this.#canReorder && given === undefined) this.#decodeTimes = new DecodeTimes();
     this.#first ??= packet;
     this.received.bytes += buffer.size;
     this.received.time = pts - this.#first.pts;

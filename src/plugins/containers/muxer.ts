@@ -27,6 +27,7 @@ import { MuxTrack } from './mux-track.ts';
 
 /** How much of one stream is held while the header waits for the format of another. */
 const HEADER_WAIT = { bytes: 64 << 20, liveTime: 5 * SECOND };
+const BATCH_BYTES = 2 << 20;
 
 const hasOwnTimeline = (bin: Bin | undefined): boolean => !!bin && (bin.hasOwnTimeline || hasOwnTimeline(bin.parent));
 
@@ -62,6 +63,10 @@ export abstract class Muxer extends Aggregator.define({ klass: 'Codec/Muxer', ne
     return this.#hasData;
   }
 
+  protected override get batchBytes(): number {
+    return BATCH_BYTES;
+  }
+
   /** Lets a subclass set what its properties and its pads' names say of a stream. */
   protected adjustStream(stream: WrittenStream, _input: AggregatorInput): WrittenStream {
     return stream;
@@ -86,14 +91,18 @@ export abstract class Muxer extends Aggregator.define({ klass: 'Codec/Muxer', ne
   protected override aggregate(): FlowResult {
     let next: AggregatorInput | undefined;
     let earliest = Number.POSITIVE_INFINITY;
-    for (const input of this.inputs) {
+    const { inputs } = this;
+    for (let i = 0; i < inputs.length; i++) {
+      const input = inputs[i];
       const buffer = input.peek();
       if (!buffer) continue;
       const isRepeat = buffer.flags & BufferFlag.header && input.caps?.structure.has('streamheader');
       if (isRepeat || (!hasPacket(input) && !(buffer.flags & BufferFlag.gap))) return this.#skip(input);
       const stamp = buffer.dts ?? buffer.pts;
       const time = stamp === undefined ? Number.NEGATIVE_INFINITY : input.segment.extendRunningTime(stamp);
-      if (!next || time < earliest) [next, earliest] = [input, time];
+      if (next && time >= earliest) continue;
+      next = input;
+      earliest = time;
     }
     if (!next) return 'ok';
     if (!hasPacket(next)) return this.#skip(next);

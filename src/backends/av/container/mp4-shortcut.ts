@@ -7,12 +7,13 @@ import type { InputTrack } from './input-track.ts';
 /** The codecs whose samples libavformat gives as they are stored. */
 const CODECS = ['h264', 'hevc', 'av1', 'vp9', 'aac', 'opus', 'ac3', 'eac3'];
 /** From which packet in a row the tables are tried, and up to which; and how many of each track must agree with them. */
-const PACKETS = { first: 500, last: 5000, agreed: 20 };
+const PACKETS = { first: 100, last: 5000, agreed: 20 };
 /** How far before the end of a track libavformat takes over again, and how far before that it is moved to. */
 const MARGIN = 2 * SECOND;
 /** A track that is this far behind the others is read next, wherever it lies. */
 const MOST_LAG = SECOND;
-const WINDOW_BYTES = 512 << 10;
+/** How much is read at once, and how much copied sound shares one allocation. */
+const BYTES = { window: 512 << 10, slab: 32 << 10 };
 
 /** A sample where it lies among the bytes that were read with it. */
 class SampleMemory extends Memory {
@@ -33,12 +34,6 @@ class SampleMemory extends Memory {
   }
 }
 
-/** Sound is copied out, since a queue of it would otherwise keep all the pictures that lie between. */
-const sampleIn = (window: MediaBuffer, start: number, size: number, { stored }: InputTrack): Memory =>
-  stored.format.kind === 'audio'
-    ? new Memory(new Uint8Array(window.data.subarray(start, start + size)))
-    : new SampleMemory(window, start, size);
-
 /** How far one track has come in its table. */
 class Cursor {
   readonly track: InputTrack;
@@ -53,6 +48,8 @@ class Cursor {
   window: { offset: number; buffer: MediaBuffer } | undefined = undefined;
   /** Until libavformat has caught up, the decode time of the next sample. */
   resumesAt: number | undefined = undefined;
+  /** What is left of the memory that its sound is copied to. */
+  #slab: Uint8Array = new Uint8Array(0);
 
   constructor(track: InputTrack, table: SampleTable) {
     this.track = track;
@@ -70,6 +67,15 @@ class Cursor {
 
   get flags(): number {
     return this.table.keys[this.next] ? 0 : BufferFlag.deltaUnit;
+  }
+
+  /** A part of a window. Sound is copied out, since a queue of it would otherwise keep all the pictures that lie between. */
+  sampleIn(window: MediaBuffer, start: number, size: number): Memory {
+    if (this.track.stored.format.kind !== 'audio') return new SampleMemory(window, start, size);
+    const slab = size > this.#slab.length ? new Uint8Array(Math.max(size, BYTES.slab)) : this.#slab;
+    slab.set(window.data.subarray(start, start + size));
+    this.#slab = slab.subarray(size);
+    return new Memory(slab.subarray(0, size));
   }
 
   /** Moves past a packet of libavformat's, whose times count from `origin`, and notes whether the table says the same. */
@@ -141,7 +147,9 @@ export class Mp4Shortcut {
       const other = cursors[i];
       const lead = dts - other.dts;
       const isNearer = other.table.offsets[other.next] < cursor.table.offsets[cursor.next];
-      if (Math.abs(lead) > MOST_LAG ? lead > 0 : isNearer) [cursor, dts] = [other, dts - lead];
+      if (Math.abs(lead) > MOST_LAG ? lead < 0 : !isNearer) continue;
+      cursor = other;
+      dts -= lead;
     }
     const { table, track, next } = cursor;
     const data = dts < this.#end && next + 2 < table.sizes.length ? this.#take(cursor, cursors) : undefined;
@@ -195,14 +203,15 @@ export class Mp4Shortcut {
     const offset = cursor.table.offsets[cursor.next];
     const size = cursor.table.sizes[cursor.next];
     if (size === 0 || size > limits.packetBytes || offset + size > (this.#source.size ?? 0)) return undefined;
-    for (const { window } of cursors) {
+    for (let i = 0; i < cursors.length; i++) {
+      const { window } = cursors[i];
       if (window && offset >= window.offset && offset + size <= window.offset + window.buffer.size)
-        return sampleIn(window.buffer, offset - window.offset, size, cursor.track);
+        return cursor.sampleIn(window.buffer, offset - window.offset, size);
     }
-    const buffer = this.#source.take(offset, Math.max(size, WINDOW_BYTES), size);
+    const buffer = this.#source.take(offset, Math.max(size, BYTES.window), size);
     cursor.window?.buffer.release();
     cursor.window = { offset, buffer };
-    return buffer.size >= size ? sampleIn(buffer, 0, size, cursor.track) : undefined;
+    return buffer.size >= size ? cursor.sampleIn(buffer, 0, size) : undefined;
   }
 
   #handBack(cursors: readonly Cursor[]): number {
