@@ -5,8 +5,19 @@ import { host } from '../runtime/host.ts';
 import type { Bin } from './bin.ts';
 import { type Stall, type Verdict, WaitGraph } from './wait-graph.ts';
 
-/** In milliseconds: the first look, and the same for each element of a large pipeline, since a look visits all; the look after growing, the rarest look, and how long a stall must last to be reported. */
-const DELAY = { first: 8, eachElement: 0.25, afterGrowth: 1, longest: 250, grace: 500 };
+/** In milliseconds. */
+const DELAY = {
+  /** From a wait to the first look. */
+  first: 8,
+  /** The same for each element of a large pipeline, since a look visits all. */
+  eachElement: 0.25,
+  /** What that grows to in a run that has never stalled. Waits are then the usual kind, and looks only take time. */
+  calm: 80,
+  afterGrowth: 1,
+  longest: 250,
+  /** How long a stall must last to be reported. */
+  grace: 500,
+};
 
 function explain(stall: Stall, isAtLimit: boolean): MillraceError {
   const steps = 'cycleStart' in stall ? stall.steps.slice(stall.cycleStart) : stall.steps;
@@ -35,6 +46,8 @@ export class StallWatch {
   #cancel: (() => void) | undefined;
   #delay = DELAY.first;
   #stalledSince: number | undefined;
+  /** How many looks have found no stall, until one has. */
+  #calmLooks: number | undefined = 0;
 
   constructor(pipeline: Bin) {
     this.#pipeline = pipeline;
@@ -42,13 +55,15 @@ export class StallWatch {
 
   /** Has a look soon. */
   notice(): void {
-    const soon = Math.min(DELAY.longest, Math.max(DELAY.first, this.#pipeline.childCount * DELAY.eachElement));
+    const first = Math.min(DELAY.calm, DELAY.first + (this.#calmLooks ?? 0));
+    const soon = Math.min(DELAY.longest, Math.max(first, this.#pipeline.childCount * DELAY.eachElement));
     if (!this.#cancel || this.#delay > soon) this.#schedule(soon, false);
   }
 
   stop(): void {
     this.#cancel?.();
     this.#cancel = this.#stalledSince = undefined;
+    this.#calmLooks = 0;
   }
 
   #schedule(delay: number, background: boolean): void {
@@ -84,10 +99,12 @@ export class StallWatch {
     const { verdicts, held } = this.#verdicts();
     const stalls = verdicts.filter((verdict) => typeof verdict !== 'string');
     if (stalls.length === 0) {
+      if (this.#calmLooks !== undefined) this.#calmLooks++;
       this.#stalledSince = undefined;
       if (verdicts.length > 0) this.#schedule(Math.min(2 * this.#delay, DELAY.longest), !verdicts.includes('work'));
       return;
     }
+    this.#calmLooks = undefined;
     const growable = stalls
       .flatMap((stall) => ('cycleStart' in stall ? stall.steps.slice(stall.cycleStart) : []))
       .filter(({ wait }) => wait.grow)
