@@ -24,14 +24,12 @@ export class AggregatorInput {
   isEos = false;
   /** Whether it has data only now and then, as subtitles do, so that nothing waits for it. */
   isSparse = false;
-  /** @internal How much running time it may hold, beyond its depth. */
-  allowance = 0;
-  /** @internal How many bytes it may hold, beyond its depth. */
-  batchBytes = 0;
   /** @internal What the output last said. */
   flow: Flow = 'ok';
   readonly #items = new Fifo<StreamItem>();
   readonly #taken = new Condition();
+  #allowance = 0;
+  #batchBytes = 0;
   #buffers = 0;
   #bytes = 0;
   #latestTime = 0;
@@ -83,6 +81,13 @@ export class AggregatorInput {
     return this.#isOverLimit() ? this.#waitForRoom() : 'ok';
   }
 
+  /** @internal Sets how much running time, and how many bytes, it may hold beyond its depth. */
+  allow(time: number, bytes: number): void {
+    this.#allowance = time;
+    this.#batchBytes = bytes;
+    this.#taken.notify();
+  }
+
   /** @internal Takes the event at the front, if there is one, and applies it to this input. */
   takeEvent(): DownstreamEvent | undefined {
     const event = this.#items.peek();
@@ -109,8 +114,8 @@ export class AggregatorInput {
   }
 
   #isOverLimit(): boolean {
-    if (this.#buffers < (this.#bytes < this.batchBytes ? DEPTH.batch : DEPTH.usual)) return false;
-    return this.allowance === 0 || this.#latestTime - (this.peek()?.pts ?? 0) >= this.allowance;
+    if (this.#buffers < (this.#bytes < this.#batchBytes ? DEPTH.batch : DEPTH.usual)) return false;
+    return this.#allowance === 0 || this.#latestTime - (this.peek()?.pts ?? 0) >= this.#allowance;
   }
 
   async #waitForRoom(): Promise<Flow> {

@@ -205,10 +205,8 @@ export abstract class Aggregator extends Element.define({
       await Promise.all(this.sinkPads.map((pad) => pad.peerQuery({ type: 'latency' }))),
     );
     this.#upstream = { ...upstream, min: Math.max(upstream.min, this.props.minUpstreamLatency) };
-    for (const input of this.#inputs) {
-      input.allowance = upstream.isLive ? this.#upstream.min + this.props.latency + this.ownLatency : 0;
-      input.batchBytes = upstream.isLive ? 0 : this.batchBytes;
-    }
+    const time = upstream.isLive ? this.#upstream.min + this.props.latency + this.ownLatency : 0;
+    for (const input of this.#inputs) input.allow(time, upstream.isLive ? 0 : this.batchBytes);
     return this.#upstream;
   }
 

@@ -186,3 +186,21 @@ test('a chained Ogg plays each link of one format, and says so when a link has a
   expect(await framesIn(await link(1), await link(1))).toBeGreaterThan(39 * 1024);
   await expect(framesIn(await link(1), await link(2))).rejects.toThrow(/link of another format/);
 });
+
+test('an input that filled before the muxer looked at it goes on gathering while another has nothing', async () => {
+  await using pipeline = launch(`audiotestsrc num-buffers=20 name=sound ! matroskamux name=m ! fakesink
+    appsrc format=time caps=audio/x-raw,format=S16LE,rate=8000,channels=1,layout=interleaved ! m.`);
+  const muxer = pipeline.child('m');
+  let release: () => void;
+  const filled = new Promise((resolve) => {
+    release = resolve;
+  });
+  pipeline.bus.on('stream-status', ({ source, status, task }) => {
+    if (source === muxer && status === 'create') task.pool = { turn: () => filled };
+  });
+  const pad = pipeline.child('sound').pad('src');
+  pad.probe('buffer', ({ offset }) => void (offset === 3 * 1024 && release()));
+  const ended = new Promise((resolve) => pad.probe('event', ({ type }) => void (type === 'eos' && resolve(type))));
+  pipeline.pause().catch(() => {});
+  expect(await ended).toBe('eos');
+});
