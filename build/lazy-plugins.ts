@@ -37,12 +37,17 @@ export function writeManifests(): void {
   const loaders = listedPlugins().map(({ name, folder }) => `\n  () => require('./plugin-${folder}.cjs').${name}`);
   const describe = `const { manifestOf } = require('./core.cjs');
     process.stdout.write(JSON.stringify([${loaders}].map((load) => ({ ...manifestOf(load()), url: undefined }))))`;
-  const manifests = execFileSync(process.execPath, ['-e', describe], { cwd: 'dist', encoding: 'utf8' });
+  const manifests: { elements: unknown }[] = JSON.parse(
+    execFileSync(process.execPath, ['-e', describe], { cwd: 'dist', encoding: 'utf8' }),
+  );
+  // Each list of elements stays text until the registry asks for it.
+  const parts = manifests.map(({ elements, ...rest }) => [rest, JSON.stringify(elements)]);
   writeFileSync(
     `dist/${MANIFESTS}`,
     `const { deferPlugin } = require('./core.cjs');
 const loaders = [${loaders}\n];
-exports.builtIns = JSON.parse(${JSON.stringify(manifests)}).map((manifest, i) => deferPlugin(manifest, loaders[i]));
+exports.builtIns = ${JSON.stringify(parts)}.map(([rest, elements], i) =>
+  deferPlugin(Object.defineProperty(rest, 'elements', { get: () => JSON.parse(elements) }), loaders[i]));
 `,
   );
 }

@@ -32,6 +32,16 @@ describe('as sets of formats', () => {
     );
   });
 
+  test('one structure is a subset of another exactly when that holds all its formats', () => {
+    fc.assert(
+      fc.property(structure, structure, (a, b) => {
+        const [inA, inB] = [a, b].map((one) => holds(new Caps([one])));
+        expect(a.isSubsetOf(b)).toBe(inA.every((isIn, i) => !isIn || inB[i]));
+      }),
+      { ...seeded, numRuns: 2000 },
+    );
+  });
+
   test('simplify and normalize keep the same formats, and fixate picks one of them', () => {
     fc.assert(
       fc.property(caps, (a) => {
@@ -94,4 +104,12 @@ test('fixate comes as near to its targets as the caps allow', () => {
     g: new TypedNumber('double', 0.25),
   });
   expect(String(fixed)).toBe('a/b, w=(int)64, r=(fraction)25/1, g=(double)0.25');
+});
+
+test('the same caps fixate anew for other targets', () => {
+  const caps = Caps.parse('a/b,x=[1,9]');
+  const targets = { x: 3 };
+  expect(caps.fixate(targets).get('x')).toBe(3);
+  targets.x = 4;
+  expect([targets, { y: 4 }, {}].map((other) => caps.fixate(other).get('x'))).toEqual([4, 1, 1]);
 });

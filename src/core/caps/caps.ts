@@ -27,6 +27,11 @@ function withoutRepeats(structures: readonly Structure[]): Structure[] {
   return kept;
 }
 
+function isSameFields(a: Fields, b: Fields): boolean {
+  const [ours, theirs] = [Object.keys(a), Object.keys(b)];
+  return ours.length === theirs.length && ours.every((name, i) => name === theirs[i] && a[name] === b[name]);
+}
+
 function expandLists(structure: Structure): Structure[] {
   for (const [field, value] of structure.fields) {
     if (value instanceof ValueList)
@@ -45,6 +50,8 @@ export class Caps {
   readonly structures: readonly Structure[];
   /** Intersections that have been worked out. Elements of one kind share their templates, and so ask the same again. */
   #met: WeakMap<Caps, Caps> | undefined = undefined;
+  /** The latest fixation. Such elements then share its caps too, and all that is worked out from them. */
+  #fixated: { targets: Fields; caps: Caps } | undefined = undefined;
 
   constructor(structures: readonly Structure[]) {
     this.structures = structures;
@@ -168,7 +175,10 @@ export class Caps {
 
   /** The most preferred format, with the fields in `targets` as near to those values as they can be. */
   fixate(targets: Fields = {}): Caps {
-    return this.isEmpty ? this : new Caps([this.structure.prefer(targets).fixate()]);
+    if (this.isEmpty) return this;
+    if (!this.#fixated || !isSameFields(this.#fixated.targets, targets))
+      this.#fixated = { targets: { ...targets }, caps: new Caps([this.structure.prefer(targets).fixate()]) };
+    return this.#fixated.caps;
   }
 
   toString(): string {

@@ -2,6 +2,14 @@ import { isArray, isOrdered, type Ordered, typeOf, type Value, ValueList, ValueR
 
 const choicesOf = (value: Value): readonly Value[] => (value instanceof ValueList ? value.items : [value]);
 
+const isText = (value: Value): boolean => typeof value === 'string';
+
+/** Lists of names, such as formats, are the longest that there are, and need none of the algebra. */
+const areNames = (a: ValueList, b: Value): b is ValueList =>
+  b instanceof ValueList && a.items.every(isText) && b.items.every(isText);
+
+const listOf = (items: Value[]): Value | undefined => (items.length > 1 ? new ValueList(items) : items[0]);
+
 /** One value that allows all of `choices`, or nothing when there are none. */
 export function oneOf(choices: readonly (Value | undefined)[]): Value | undefined {
   const items: Value[] = [];
@@ -9,7 +17,7 @@ export function oneOf(choices: readonly (Value | undefined)[]): Value | undefine
     if (choice === undefined) continue;
     for (const item of choicesOf(choice)) if (!items.some((kept) => isValueSubset(item, kept))) items.push(item);
   }
-  return items.length > 1 ? new ValueList(items) : items[0];
+  return listOf(items);
 }
 
 function between(min: Ordered, max: Ordered, step: number): Value | undefined {
@@ -44,7 +52,10 @@ function intersectRanges(a: ValueRange, b: ValueRange): Value | undefined {
 /** What both values allow, in the order that `a` prefers. */
 export function intersectValues(a: Value, b: Value): Value | undefined {
   if (a === b) return a;
-  if (a instanceof ValueList) return oneOf(a.items.map((item) => intersectValues(item, b)));
+  if (a instanceof ValueList) {
+    if (areNames(a, b)) return listOf([...new Set(a.items)].filter((name) => b.items.includes(name)));
+    return oneOf(a.items.map((item) => intersectValues(item, b)));
+  }
   if (b instanceof ValueList) {
     if (typeof a === 'string') return b.items.includes(a) ? a : undefined;
     return oneOf(b.items.map((item) => intersectValues(a, item)));
@@ -62,10 +73,14 @@ export function intersectValues(a: Value, b: Value): Value | undefined {
 /** Whether `b` allows everything that `a` does. */
 export function isValueSubset(a: Value, b: Value): boolean {
   if (a === b) return true;
-  if (typeof a === 'string' && typeof b === 'string') return false;
+  if (typeof a === 'string') return b instanceof ValueList && b.items.includes(a);
+  if (typeof a === 'number' && typeof b === 'number') return false;
   if (isArray(a) && isArray(b)) return a.length === b.length && a.every((item, i) => isValueSubset(item, b[i]));
   if (a instanceof ValueList) return a.items.every((item) => isValueSubset(item, b));
-  if (a instanceof ValueRange) return subtractValues(a, b) === undefined;
+  if (a instanceof ValueRange && b instanceof ValueRange && a.step === b.step)
+    return typeOf(a) === typeOf(b) && Number(a.min) >= Number(b.min) && Number(a.max) <= Number(b.max);
+  if (a instanceof ValueRange)
+    return isValueSubset(a.min, b) && isValueSubset(a.max, b) && subtractValues(a, b) === undefined;
   return b instanceof ValueList ? b.items.some((item) => isValueSubset(a, item)) : intersectValues(a, b) !== undefined;
 }
 

@@ -17,7 +17,7 @@ import { type Context, looseContext } from './context.ts';
 import { type Declaration, type Defined, Definition, type ElementBase, type SignalDeclarations } from './definition.ts';
 import { type LinkOptions, linkElements } from './link.ts';
 import { PadOwner } from './pad-owner.ts';
-import { isBelow, type State, type Transition } from './state.ts';
+import { isBelow, type State, type Transition, transitionOf } from './state.ts';
 import { StateMachine } from './state-machine.ts';
 
 const counters = new Map<string, number>();
@@ -219,8 +219,10 @@ export abstract class Element extends PadOwner {
 
   /** Sends a message up through its bins to the bus. */
   post(body: MessageBody): void {
-    const message = { ...body, source: this };
-    CORE_LOG.bus.write('debug', this, () => `posts ${describeItem(body)}`);
+    // A spread is slow where objects of many shapes pass.
+    const message = Object.assign({}, body) as Message;
+    message.source = this;
+    if (CORE_LOG.bus.shows('debug')) CORE_LOG.bus.write('debug', this, `posts ${describeItem(body)}`);
     hooks.emit('element-post-message', message);
     this.deliver(message);
   }
@@ -355,21 +357,27 @@ export abstract class Element extends PadOwner {
 
   /** A step down cannot fail: its error is posted, and the step counts as done. */
   async #change(transition: Transition): Promise<void> {
-    const isRising = isBelow(this.level, this.heading);
-    for (const category of [CORE_LOG.states, this.logCategory])
-      category.write('info', this, () => `goes from ${this.level} to ${this.heading}`);
+    if (CORE_LOG.states.shows('info') || this.logCategory.shows('info')) this.#logChange();
     try {
       if (transition === 'null-to-ready' && this.context.guard) this.checkUse();
       await this.changeState(transition);
       hooks.emit('element-change-state', this, transition);
     } catch (thrown) {
-      const error = MillraceError.from(thrown, this.name);
-      if (error.source === this.name) this.fail(error);
-      if (!isRising) return;
-      this.#machine.abandonStart();
-      const undo = `${this.heading}-to-${this.level}` as Transition;
-      await this.changeState(undo).catch((later: unknown) => this.log('warning', `after a failed start: ${later}`));
-      throw error;
+      await this.#failChange(MillraceError.from(thrown, this.name));
     }
+  }
+
+  #logChange(): void {
+    for (const category of [CORE_LOG.states, this.logCategory])
+      category.write('info', this, `goes from ${this.level} to ${this.heading}`);
+  }
+
+  async #failChange(error: MillraceError): Promise<void> {
+    if (error.source === this.name) this.fail(error);
+    if (isBelow(this.heading, this.level)) return;
+    this.#machine.abandonStart();
+    const undo = transitionOf(this.heading, this.level);
+    await this.changeState(undo).catch((later: unknown) => this.log('warning', `after a failed start: ${later}`));
+    throw error;
   }
 }

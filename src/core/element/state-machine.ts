@@ -1,5 +1,5 @@
 import { Turns } from '../runtime/turns.ts';
-import { isBelow, type State, stepToward, type Transition } from './state.ts';
+import { isBelow, type State, stepToward, type Transition, transitionOf } from './state.ts';
 
 /** What a {@link StateMachine} moves. */
 export interface Stateful {
@@ -68,7 +68,7 @@ export class StateMachine {
       this.heading = stepToward(this.level, target);
       this.#subject.moved();
       try {
-        await this.#subject.change(`${this.level}-to-${this.heading}` as Transition);
+        await this.#subject.change(transitionOf(this.level, this.heading));
       } catch (error) {
         this.heading = this.target = this.level;
         throw error;

@@ -13,3 +13,10 @@ export const isBelow = (a: State, b: State): boolean => STATES.indexOf(a) < STAT
 /** The next state on the way to `target`. */
 export const stepToward = (from: State, target: State): State =>
   from === target ? from : STATES[STATES.indexOf(from) + (isBelow(from, target) ? 1 : -1)];
+
+const RISING: readonly Transition[] = ['null-to-ready', 'ready-to-paused', 'paused-to-playing'];
+const FALLING: readonly Transition[] = ['ready-to-null', 'paused-to-ready', 'playing-to-paused'];
+
+/** The step between two neighbouring states. A name that is put together would be slow to compare. */
+export const transitionOf = (from: State, to: State): Transition =>
+  isBelow(from, to) ? RISING[STATES.indexOf(from)] : FALLING[STATES.indexOf(to)];

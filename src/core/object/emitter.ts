@@ -44,17 +44,22 @@ export class Emitter<S extends Record<keyof S, Listener>> implements Signals<S> 
   }
 
   emit<K extends keyof S>(signal: K, ...args: Parameters<S[K]>): ReturnType<S[K]> | undefined {
+    const listeners = this.#listeners?.get(signal);
+    return (listeners && this.#call(listeners, args)) as ReturnType<S[K]> | undefined;
+  }
+
+  #call(listeners: readonly Listener[], args: never[]): unknown {
     let answer: unknown;
-    for (const listener of this.listeners(signal)) {
+    for (const listener of listeners) {
       const result = listener(...args);
       if (result instanceof Promise) result.catch((error: unknown) => this.onListenerRejected(error));
       answer ??= result;
     }
-    return answer as ReturnType<S[K]> | undefined;
+    return answer;
   }
 
   hasListeners(signal: keyof S): boolean {
-    return this.listeners(signal).length > 0;
+    return (this.#listeners?.get(signal) ?? NOBODY).length > 0;
   }
 
   protected listeners(signal: keyof S): readonly Listener[] {

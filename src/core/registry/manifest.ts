@@ -51,7 +51,8 @@ export function manifestOf(plugin: Plugin): Manifest {
 }
 
 /** A plugin that stands in for the one that `load` gives, and calls that only when some of its code is needed. */
-export function deferPlugin({ elements, aliases, hooks, ...facts }: Manifest, load: () => Plugin): Plugin {
+export function deferPlugin(manifest: Manifest, load: () => Plugin): Plugin {
+  const { aliases, hooks, ...facts } = manifest;
   let loaded: Plugin | undefined;
   const real = (): Plugin => {
     if (!loaded) CORE_LOG.plugins.write('info', facts.name, 'loads, since it is used');
@@ -74,7 +75,9 @@ export function deferPlugin({ elements, aliases, hooks, ...facts }: Manifest, lo
   const plugin: Plugin = {
     ...facts,
     elements: [],
-    deferred: elements.map((element) => ({ ...element, load: () => classOf(element.name) })),
+    get deferred() {
+      return manifest.elements.map((element) => ({ ...element, load: () => classOf(element.name) }));
+    },
     aliases: Object.fromEntries(
       aliases.map(([name, element, translates]) => [
         name,

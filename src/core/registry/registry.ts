@@ -5,7 +5,7 @@ import { MillraceError } from '../errors.ts';
 import type { PadDirection } from '../pad/template.ts';
 import { didYouMean } from '../spelling.ts';
 import { Factory } from './factory.ts';
-import type { Alias, Plugin } from './plugin.ts';
+import type { Alias, DeferredElement, Plugin } from './plugin.ts';
 
 /** Which factories to list. */
 export interface FactoryFilter {
@@ -28,6 +28,11 @@ export interface BrokenPlugin {
 const hasPadFor = ({ templates }: Definition, direction: PadDirection, caps: Caps | undefined): boolean =>
   !caps || templates.some((template) => template.direction === direction && template.caps.canIntersect(caps));
 
+function deferred(Class: ElementClass): DeferredElement {
+  const { name, klass, rank, protocols } = Class.definition;
+  return { name, klass, rank, protocols, load: () => Class };
+}
+
 const MEDIA_WORDS = ['Audio', 'Video', 'Image', 'Subtitle'];
 
 function fits(factory: Factory, { klass, minRank, sinkCaps, srcCaps }: FactoryFilter): boolean {
@@ -46,6 +51,8 @@ export class Registry {
   readonly #factories = new Map<string, Factory>();
   readonly #aliases = new Map<string, Alias>();
   #plugins: readonly Plugin[] = [];
+  /** The plugins whose elements have yet to be entered. */
+  readonly #unread: Plugin[] = [];
   readonly #ranks = new Map<string, number>();
 
   /** The plugins that were found and could not be read. */
@@ -73,10 +80,13 @@ export class Registry {
     if (this.#plugins.includes(plugin)) return;
     for (const element of plugin.elements) this.add(element, plugin);
     for (const element of plugin.deferred ?? []) this.#register(new Factory(element, plugin));
-    for (const [name, alias] of Object.entries(plugin.aliases ?? {})) {
-      this.#aliases.set(name, typeof alias === 'string' ? { element: alias } : alias);
-    }
-    this.#plugins = [...this.#plugins.filter(({ name }) => name !== plugin.name), plugin];
+    this.#list(plugin);
+  }
+
+  /** @internal Adds plugins that replace nothing, and reads each one's elements only when a search gets that far. */
+  useOnDemand(plugins: readonly Plugin[]): void {
+    this.#unread.push(...plugins);
+    for (const plugin of plugins) this.#list(plugin);
   }
 
   /** Adds one class of element. */
@@ -87,8 +97,7 @@ export class Registry {
         hint: "extend a base class through define, as in VideoFilter.define({ name: 'myfilter', … })",
       });
     }
-    const { name, klass, rank, protocols } = definition;
-    this.#register(new Factory({ name, klass, rank, protocols, load: () => Class }, plugin));
+    this.#register(new Factory(deferred(Class), plugin));
   }
 
   /** Overrides ranks, in the syntax of `GST_PLUGIN_FEATURE_RANK`: `vp8dec:NONE,mydec:PRIMARY+1,other:300`. Later plugins obey it too. */
@@ -102,7 +111,7 @@ export class Registry {
           hint: 'write vp8dec:NONE, or mydec:300',
         });
       const rank = (word ? names[word.toLowerCase()] : 0) + Number(number ?? 0);
-      const factory = this.#factories.get(name) ?? this.#factories.get(this.#aliases.get(name)?.element ?? '');
+      const factory = this.#lookUp(name) ?? this.#lookUp(this.#aliases.get(name)?.element);
       this.#ranks.set(factory?.name ?? name, rank);
       if (factory) factory.rank = rank;
     }
@@ -112,7 +121,7 @@ export class Registry {
   find(name: string): Factory | undefined {
     const second = (): string | undefined =>
       this.#aliases.get(name)?.element ?? this.ask((plugin) => plugin.resolveName?.(name));
-    return this.#factories.get(name) ?? this.#factories.get(second() ?? '');
+    return this.#lookUp(name) ?? this.#lookUp(second());
   }
 
   /** Like {@link Registry.find}, but throws an error that offers what may have been meant. */
@@ -136,7 +145,7 @@ export class Registry {
 
   /** @internal Sets a property as it is written for the name `kind`, which may be a second name with properties of its own. */
   setAs(kind: string, element: Element, key: string, value: unknown): void {
-    const translated = this.#factories.has(kind) ? undefined : this.#aliases.get(kind)?.property?.(key, value);
+    const translated = this.#lookUp(kind) ? undefined : this.#aliases.get(kind)?.property?.(key, value);
     for (const [name, given] of Object.entries(translated ?? { [key]: value })) element.set(name, given);
   }
 
@@ -187,6 +196,24 @@ export class Registry {
     return undefined;
   }
 
+  #list(plugin: Plugin): void {
+    for (const [name, alias] of Object.entries(plugin.aliases ?? {})) {
+      this.#aliases.set(name, typeof alias === 'string' ? { element: alias } : alias);
+    }
+    this.#plugins = [...this.#plugins.filter(({ name }) => name !== plugin.name), plugin];
+  }
+
+  #lookUp(name = ''): Factory | undefined {
+    while (!this.#factories.has(name) && this.#unread.length > 0) this.#readNext();
+    return this.#factories.get(name);
+  }
+
+  #readNext(): void {
+    const plugin = this.#unread.shift() as Plugin;
+    for (const element of [...plugin.elements.map(deferred), ...(plugin.deferred ?? [])])
+      if (!this.#factories.has(element.name)) this.#register(new Factory(element, plugin));
+  }
+
   #register(factory: Factory): void {
     factory.rank = this.#ranks.get(factory.name) ?? factory.rank;
     this.#factories.set(factory.name, factory);
@@ -199,6 +226,7 @@ export class Registry {
   /** The factories that may match, by what is known without loading them. */
   #shortlist({ klass, minRank = Number.NEGATIVE_INFINITY, sinkCaps }: FactoryFilter): Factory[] {
     const roles = klass?.split('/').filter((word) => !MEDIA_WORDS.includes(word)) ?? [];
+    while (this.#unread.length > 0) this.#readNext();
     const found = [...this.#factories.values()].filter(
       (factory) =>
         factory.rank >= minRank &&

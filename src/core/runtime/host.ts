@@ -14,9 +14,6 @@ export interface Host {
   realPath(path: string): string | undefined;
 }
 
-// In Node, each read of the global is a call.
-const { performance } = globalThis;
-
 /** The platform. It starts with what every platform has, and an entry point puts in better. */
 export const host: Host = {
   now: () => performance.now(),

@@ -25,6 +25,9 @@ interface SetUpOptions {
 let isSetUp = false;
 
 function fillHost(): void {
+  // The first use of `performance` would load a dozen modules.
+  const { uptime } = process;
+  host.now = () => 1000 * uptime();
   host.yield = () => new Promise((resolve) => setImmediate(resolve));
   host.setTimer = (callback, delay, background) => {
     const timer = setTimeout(callback, Math.min(delay, LONGEST_TIMER));
@@ -61,7 +64,7 @@ export function setUp({ isMain = true, warn = logProblem }: SetUpOptions = {}): 
   attempt(() => setUpLog(isMain));
   provideBackends();
   registry.parseElement = (description) => parseElement(description, registry);
-  for (const plugin of builtIns) registry.use(plugin);
+  registry.useOnDemand(builtIns);
   if (isMain) attempt(addFoundPlugins);
   attempt(() => registry.setRanks(process.env.GST_PLUGIN_FEATURE_RANK ?? ''));
   if (isMain) setUpTracers(attempt);
