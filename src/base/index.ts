@@ -13,6 +13,7 @@ export { Demuxer } from './demuxer/demuxer.ts';
 export type { Packet, PacketReader, StreamInfo } from './demuxer/packet-reader.ts';
 export { elementProp } from './element-prop.ts';
 export { Headroom } from './flow-control/headroom.ts';
+export { ListOutlet } from './flow-control/list-outlet.ts';
 export { notLinkedError } from './flow-control/not-linked.ts';
 export { Outlet } from './flow-control/outlet.ts';
 export { Outlets } from './flow-control/outlets.ts';

@@ -7,6 +7,7 @@ import {
   type Flow,
   type FlowResult,
   type Format,
+  type Intake,
   ifOk,
   type Latency,
   type MaybePromise,
@@ -24,10 +25,18 @@ import {
   type Transition,
   type UpstreamEvent,
 } from '../core/index.ts';
+import { ListOutlet } from './flow-control/list-outlet.ts';
 import { Streamer } from './streamer.ts';
 
 /** A live source that starts later than this into a run has its times moved to the present. */
 const LATE_START = 50 * MILLISECOND;
+
+/** So much takes little time to make, and stays in the processor's cache. A list holds no more. */
+const SMALL_BYTES = 32 << 10;
+const LONGEST_LIST = 256;
+
+/** Ends a step that has filled what lies downstream. The tasks that it woke run first, so that there is room for a whole list again. */
+const AFTER_OTHERS = Promise.resolve<Flow>('ok');
 
 /** Short buffers move by a whole number of themselves, so that sources stay in step and one timer wakes them all. */
 function shiftFor(lag: number, duration = 0): number {
@@ -64,6 +73,7 @@ export abstract class Source extends Element.define({
     step: () => this.#step(),
     reposition: (segment) => after(this.onSeek(segment), (played) => this.#restart(played ?? segment)),
   });
+  readonly #lists = new ListOutlet(this.srcPad);
   #hasStarted = false;
   #isBytes = true;
   #isDiscont = true;
@@ -96,6 +106,11 @@ export abstract class Source extends Element.define({
 
   /** Whether each buffer waits for its own time on the clock. A live source that no device paces says yes. */
   protected get isPaced(): boolean {
+    return false;
+  }
+
+  /** @internal Whether its buffers may be gathered into lists: `create` now sends no event or message, and gives no signal. */
+  protected get makesLists(): boolean {
     return false;
   }
 
@@ -150,7 +165,7 @@ export abstract class Source extends Element.define({
     if (transition !== 'ready-to-paused') return;
     this.#hasStarted = false;
     this.#isBytes = this.format === 'bytes';
-    this.#left = this.props.numBuffers;
+    this.#left = this.propValues.numBuffers;
     this.log(
       'info',
       () =>
@@ -171,7 +186,7 @@ export abstract class Source extends Element.define({
     if (query.type === 'position') query.result = this.#convert(this.#streamer.position, format, query.format);
     else if (query.type === 'duration') query.result = this.#convert(length, format, query.format);
     else if (query.type === 'convert') query.result = this.#convert(query.value, query.from, query.format);
-    else if (query.type === 'scheduling') query.result = this.props.numBuffers < 0 ? this.scheduling : undefined;
+    else if (query.type === 'scheduling') query.result = this.propValues.numBuffers < 0 ? this.scheduling : undefined;
     else if (query.type === 'latency') query.result = { isLive: this.isLive, ...this.latency };
     else if (query.type === 'seeking') {
       const isSeekable = this.#canSeek && this.#convert(0, format, query.format) !== undefined;
@@ -220,14 +235,39 @@ export abstract class Source extends Element.define({
     if (this.#left === 0) return 'eos';
     const streamer = this.#streamer;
     if (this.isLive && !this.isPlaying) return streamer.isInterrupted ? streamer.interruption : this.changed.wait();
-    const { position, segment } = streamer;
-    const size =
-      this.#isBytes && segment.stop !== undefined
-        ? Math.min(this.props.blocksize, segment.stop - position)
-        : this.props.blocksize;
-    if (size <= 0 && segment.stop !== undefined) return 'eos';
-    const created = this.create(position, size);
+    const intake = this.isLive || this.isPaced || this.#isDiscont || !this.makesLists ? undefined : this.#lists.open();
+    if (intake) return this.#sendList(intake);
+    const created = this.#create(this.propValues.blocksize);
     return created instanceof Promise ? this.#await(created) : this.#send(created);
+  }
+
+  #create(blocksize: number): MaybePromise<Created> {
+    const { position, segment } = this.#streamer;
+    if (segment.stop === undefined) return this.create(position, blocksize);
+    const size = this.#isBytes ? Math.min(blocksize, segment.stop - position) : blocksize;
+    return size > 0 ? this.create(position, size) : 'eos';
+  }
+
+  #sendList(intake: Intake): FlowResult {
+    const { list } = this.#lists;
+    const { blocksize } = this.propValues;
+    const room = {
+      buffers: Math.min(intake.buffers, LONGEST_LIST, this.#left < 0 ? LONGEST_LIST : this.#left),
+      bytes: Math.min(intake.bytes, SMALL_BYTES),
+      time: intake.time,
+    };
+    try {
+      for (;;) {
+        const created = this.#create(blocksize);
+        if (typeof created === 'string') return created;
+        if (created instanceof Promise) return this.#await(created);
+        if (!this.#count(created)) return 'eos';
+        if (list.add(created, room)) continue;
+        return list.buffers.length < LONGEST_LIST && list.bytes < SMALL_BYTES ? AFTER_OTHERS : 'ok';
+      }
+    } finally {
+      this.#lists.send(intake);
+    }
   }
 
   async #await(pending: Promise<Created>): Promise<Flow> {
@@ -264,6 +304,17 @@ export abstract class Source extends Element.define({
 
   #send(buffer: Created): FlowResult {
     if (typeof buffer === 'string') return buffer;
+    if (!this.#count(buffer)) return 'eos';
+    if (this.#isDiscont) buffer.flags |= BufferFlag.discont;
+    this.#isDiscont = false;
+    const ready = this.#streamer.announce();
+    if (ready === 'ok') return this.isPaced ? this.#sendInTime(buffer) : this.srcPad.push(buffer);
+    this.#early = buffer;
+    return ready;
+  }
+
+  /** Gives a buffer its place in the stream. If that lies beyond the segment, it releases the buffer and gives false. */
+  #count(buffer: MediaBuffer): boolean {
     const streamer = this.#streamer;
     if (this.#isBytes) {
       buffer.offset ??= streamer.position;
@@ -271,16 +322,11 @@ export abstract class Source extends Element.define({
       buffer.offsetEnd ??= streamer.position;
     } else if (!this.#advance(buffer)) {
       buffer.release();
-      return 'eos';
+      return false;
     }
     if (this.#left > 0) this.#left--;
-    if (this.#isDiscont) buffer.flags |= BufferFlag.discont;
-    this.#isDiscont = false;
-    if (buffer.pts === undefined && this.props.doTimestamp) buffer.pts = buffer.dts = this.context.runningTime;
-    const ready = streamer.announce();
-    if (ready === 'ok' && !this.isPaced) return this.srcPad.push(buffer);
-    this.#early = buffer;
-    return ready;
+    if (buffer.pts === undefined && this.propValues.doTimestamp) buffer.pts = buffer.dts = this.context.runningTime;
+    return true;
   }
 
   /** Moves the position past a timed buffer. Gives false if the buffer lies beyond the segment. */
@@ -297,11 +343,19 @@ export abstract class Source extends Element.define({
   }
 
   #sendInTime(buffer: MediaBuffer): FlowResult {
-    const isTimed = this.isPaced && !this.srcPad.isFlushing;
-    const time = isTimed ? this.#streamer.segment.toRunningTime(buffer.pts) : undefined;
-    const sleep = time === undefined ? undefined : this.sleepUntil(time);
+    const sleep = this.#sleepFor(buffer.pts);
+    this.#early = sleep && buffer;
     if (sleep) return sleep;
-    this.#early = undefined;
-    return this.srcPad.push(buffer);
+    const isSmall = buffer.size <= SMALL_BYTES;
+    const result = this.srcPad.push(buffer);
+    const { position, isEndRequested } = this.#streamer;
+    if (result !== 'ok' || !isSmall || this.#isBytes || this.#left === 0 || isEndRequested) return result;
+    // The next small buffer is made when it is due, and so goes down the line while the processor's cache holds it.
+    return this.#sleepFor(position) ?? result;
+  }
+
+  #sleepFor(position: number | undefined): Promise<'ok'> | undefined {
+    const time = this.isPaced && !this.srcPad.isFlushing ? this.#streamer.segment.toRunningTime(position) : undefined;
+    return time === undefined ? undefined : this.sleepUntil(time);
   }
 }

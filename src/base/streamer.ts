@@ -10,6 +10,7 @@ import {
   type SeekEvent,
   Segment,
   Task,
+  type TaskWork,
   widened,
 } from '../core/index.ts';
 import { notLinkedError } from './flow-control/not-linked.ts';
@@ -27,7 +28,7 @@ export interface Streaming {
 }
 
 /** Runs the task of an element that drives a stream, and owns its segment, its seeks and the end of its stream. */
-export class Streamer {
+export class Streamer implements TaskWork {
   segment: Segment = new Segment();
   /** How far the data that has been pushed reaches, in the segment's format. */
   position: number = widened(0);
@@ -43,12 +44,16 @@ export class Streamer {
   constructor(element: Element, streaming: Streaming) {
     this.#element = element;
     this.#streaming = streaming;
-    this.#task = new Task(element, { step: () => this.#step(), ended: (flow) => this.#end(flow) });
+    this.#task = new Task(element, this);
   }
 
   /** Whether a step that is waiting for input should give up, because of a flush, a stop or a request to end. */
   get isInterrupted(): boolean {
     return this.#isFlushing || this.#isEndRequested || this.#element.pads.some((pad) => !pad.isActive);
+  }
+
+  get isEndRequested(): boolean {
+    return this.#isEndRequested;
   }
 
   /** The flow for a step that has given up. */
@@ -123,7 +128,8 @@ export class Streamer {
     this.#task.start();
   }
 
-  #step(): FlowResult {
+  /** @internal */
+  step(): FlowResult {
     if (this.#isEndRequested) return 'eos';
     return this.#pending ? this.#reposition(this.#pending) : this.#streaming.step();
   }
@@ -143,7 +149,8 @@ export class Streamer {
     });
   }
 
-  #end(flow: Exclude<Flow, 'ok'>): FlowResult {
+  /** @internal */
+  ended(flow: Exclude<Flow, 'ok'>): FlowResult {
     if (flow === 'flushing') return flow;
     this.#element.log('debug', () => `stops at ${this.position} (${this.segment.format}) with ${flow}`);
     if (flow === 'not-linked') this.#element.fail(notLinkedError(this.#element));

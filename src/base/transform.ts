@@ -7,6 +7,7 @@ import {
   explainMismatch,
   type Flow,
   type FlowResult,
+  type Intake,
   ifOk,
   type MaybePromise,
   MediaBuffer,
@@ -110,9 +111,15 @@ export abstract class Transform extends Element.define({
     const { isPassthrough } = this;
     if (!isPassthrough && this.#heedsLateness && this.#lateness.drops(buffer, sinkPad.segment)) return 'ok';
     const work = isPassthrough ? this.#pass : this.#work;
-    if (!this.isControlled && !this.#heedsLateness && this.chain === Transform.prototype.chain)
-      sinkPad.useShortcut(work);
+    if (this.#isSteady) sinkPad.useShortcut(work);
     return work(buffer);
+  }
+
+  /** @internal */
+  protected override intakeAt(): Intake | undefined {
+    const { srcPad } = this;
+    const isIdle = this.#isNegotiated && !srcPad.needsReconfigure && this.#isSteady && this.isPassthrough;
+    return isIdle ? srcPad.intake : undefined;
   }
 
   protected override onEvent(event: DownstreamEvent, _pad: Pad): FlowResult {
@@ -150,6 +157,11 @@ export abstract class Transform extends Element.define({
     return this.transformCaps(other.peerCaps().intersect(other.template.caps), pad.direction).intersect(
       pad.template.caps,
     );
+  }
+
+  /** Whether each buffer will be treated as the last one was, until an event comes or a property changes. */
+  get #isSteady(): boolean {
+    return !this.isControlled && !this.#heedsLateness && this.chain === Transform.prototype.chain;
   }
 
   #negotiateFor(buffer: MediaBuffer): FlowResult {

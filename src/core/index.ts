@@ -7,6 +7,7 @@ export { type Fields, Structure } from './caps/structure.ts';
 export { TypedNumber, type Value, ValueList, ValueRange } from './caps/value.ts';
 export { Adapter } from './data/adapter.ts';
 export { type BufferFields, BufferFlag, type BufferMeta, MediaBuffer } from './data/buffer.ts';
+export { type Amount, BufferList, type Intake } from './data/buffer-list.ts';
 export { Fifo } from './data/fifo.ts';
 export { Memory, memoryChecks } from './data/memory.ts';
 export { BufferPool } from './data/pool.ts';
@@ -102,8 +103,8 @@ export {
   type MaybePromise,
 } from './runtime/flow.ts';
 export { host } from './runtime/host.ts';
-export { Task } from './runtime/task.ts';
-export type { TaskPool } from './runtime/task-pool.ts';
+export { Task, type TaskWork } from './runtime/task.ts';
+export { startSlice, type TaskPool } from './runtime/task-pool.ts';
 export { Turns } from './runtime/turns.ts';
 export { didYouMean } from './spelling.ts';
 export { encodingOf } from './text-encoding.ts';

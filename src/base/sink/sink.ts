@@ -1,12 +1,14 @@
 import {
   type Answer,
   after,
+  type BufferList,
   type Caps,
   type DownstreamEvent,
   Element,
   type ElementEvent,
   type Flow,
   type FlowResult,
+  type Intake,
   type MaybePromise,
   type MediaBuffer,
   MILLISECOND,
@@ -66,7 +68,13 @@ export abstract class Sink extends Element.define({
   protected readonly sinkPad: Pad = this.pad('sink');
   readonly #playhead = new Playhead();
   readonly #stepping = new Stepping(this);
-  readonly #quality = new Quality(this.sinkPad, this.props);
+  readonly #quality = new Quality(this.sinkPad, this.propValues);
+  readonly #intake: Intake = {
+    buffers: Number.POSITIVE_INFINITY,
+    bytes: Number.POSITIVE_INFINITY,
+    time: Number.POSITIVE_INFINITY,
+    take: (list) => this.#discard(list),
+  };
   #latency = 0;
   /** Whether buffers may be rendered: the sink is playing, and no flush has made the base time stale. */
   #isOpen = false;
@@ -97,7 +105,7 @@ export abstract class Sink extends Element.define({
   override get isPrerolling(): boolean {
     return (
       super.isPrerolling ||
-      (this.#isIdle && this.props.async && (this.target === 'paused' || this.target === 'playing'))
+      (this.#isIdle && this.propValues.async && (this.target === 'paused' || this.target === 'playing'))
     );
   }
 
@@ -108,6 +116,11 @@ export abstract class Sink extends Element.define({
   /** Whether buffers that lie outside the segment are dropped. */
   protected get dropsOutOfSegment(): boolean {
     return true;
+  }
+
+  /** @internal Whether `render` would now do nothing at all, so that buffers may come by the list and never reach it. */
+  protected get isDiscarding(): boolean {
+    return false;
   }
 
   /** How long before its time `render` gets a buffer, for a device that holds data. In nanoseconds. */
@@ -159,7 +172,7 @@ export abstract class Sink extends Element.define({
     if (transition === 'paused-to-playing') this.#isOpen = this.#hasPlayed = true;
     if (transition === 'ready-to-paused' || transition === 'paused-to-ready')
       this.#isIdle = transition === 'paused-to-ready';
-    if (transition === 'ready-to-paused') this.setPrerolling(this.props.async);
+    if (transition === 'ready-to-paused') this.setPrerolling(this.propValues.async);
     if (transition === 'paused-to-ready') this.#reset(false);
   }
 
@@ -172,8 +185,16 @@ export abstract class Sink extends Element.define({
       buffer.release();
       return 'ok';
     }
-    const mustWait = !this.#isOpen || this.isPrerolling || (isInside && this.props.sync) || this.props.maxBitrate > 0;
+    const mustWait =
+      !this.#isOpen || this.isPrerolling || (isInside && this.propValues.sync) || this.propValues.maxBitrate > 0;
     return mustWait ? this.#renderInTime(buffer, isInside) : this.#render(buffer);
+  }
+
+  /** @internal */
+  protected override intakeAt(): Intake | undefined {
+    const { sync, maxBitrate } = this.propValues;
+    const isFree = this.#isOpen && !this.isPrerolling && !sync && maxBitrate === 0 && !this.isControlled;
+    return isFree && this.isDiscarding ? this.#intake : undefined;
   }
 
   protected override onEvent(event: DownstreamEvent, _pad: Pad): FlowResult {
@@ -224,20 +245,37 @@ export abstract class Sink extends Element.define({
     this.#reset(false);
     this.onFlush();
     if (resetTime) this.#isOpen = false;
-    if (!this.#isOpen) this.setPrerolling(this.props.async);
+    if (!this.#isOpen) this.setPrerolling(this.propValues.async);
     if (resetTime) this.post({ type: 'reset-time' });
   }
 
   #keep(buffer: MediaBuffer): void {
     if (this.#last !== buffer) this.#last?.release();
     this.#last = undefined;
-    if (!this.props.enableLastSample) {
+    if (!this.propValues.enableLastSample) {
       buffer.release();
       return;
     }
     this.#last = buffer;
     this.#lastCaps = this.sinkPad.caps;
     this.#lastSegment = this.sinkPad.segment;
+  }
+
+  /** Leaves the counts, the position and the last sample as the buffers would have, one by one. */
+  #discard({ buffers }: BufferList): void {
+    const { segment } = this.sinkPad;
+    const hasTimes = segment.format === 'time';
+    let last: MediaBuffer | undefined;
+    for (let buffer = buffers.shift(); buffer; buffer = buffers.shift()) {
+      const time = hasTimes ? (buffer.pts ?? buffer.dts) : undefined;
+      const isInside = time === undefined || this.#playhead.moveTo(segment, time, time + (buffer.duration ?? 0));
+      if (isInside || !this.dropsOutOfSegment) {
+        last?.release();
+        if (last) this.#quality.rendered++;
+        last = buffer;
+      } else buffer.release();
+    }
+    if (last) this.#rendered(last, 'ok');
   }
 
   #render(buffer: MediaBuffer): FlowResult {
@@ -260,12 +298,12 @@ export abstract class Sink extends Element.define({
 
   /** The running time at which to render something, with the pipeline's latency and this sink's own offsets. */
   #dueTime(runningTime: number): number {
-    return runningTime + this.#latency + this.props.tsOffset - this.props.renderDelay;
+    return runningTime + this.#latency + this.propValues.tsOffset - this.propValues.renderDelay;
   }
 
   #renderInTime(buffer: MediaBuffer, isTimed: boolean): FlowResult {
     const { start } = this.#playhead;
-    const isSynced = isTimed && this.props.sync && !this.isDraining;
+    const isSynced = isTimed && this.propValues.sync && !this.isDraining;
     const jitter = isSynced && this.#isOpen ? this.context.runningTime - this.#dueTime(start) : 0;
     const finish = (outcome: Outcome): FlowResult => this.#renderOrDrop(buffer, outcome, isSynced ? jitter : undefined);
     if (isSynced && this.#isOpen && this.#quality.throttles(start)) return finish('skip');
@@ -278,7 +316,7 @@ export abstract class Sink extends Element.define({
       buffer.release();
       return outcome === 'flushing' ? outcome : 'ok';
     }
-    const { maxBitrate } = this.props;
+    const { maxBitrate } = this.propValues;
     if (maxBitrate > 0)
       this.#nextSlot =
         Math.max(this.#nextSlot, this.context.runningTime - 10 * MILLISECOND) + (8 * buffer.size * SECOND) / maxBitrate;
@@ -307,7 +345,9 @@ export abstract class Sink extends Element.define({
     const { clock, baseTime } = this.context;
     const due = Math.max(
       this.#nextSlot || Number.NEGATIVE_INFINITY,
-      this.props.sync && runningTime !== undefined ? this.#dueTime(runningTime) - this.lead : Number.NEGATIVE_INFINITY,
+      this.propValues.sync && runningTime !== undefined
+        ? this.#dueTime(runningTime) - this.lead
+        : Number.NEGATIVE_INFINITY,
     );
     if (clock.hasReached(baseTime + due)) return finish('ok');
     return this.#waitAgain(this.changed.waitUntil(clock, baseTime + due), unshown, runningTime, finish);
@@ -346,15 +386,15 @@ export abstract class Sink extends Element.define({
   }
 
   async #queryLatency(): Promise<Answer<'latency'>> {
-    const upstream = this.props.sync ? await this.sinkPad.peerQuery({ type: 'latency' }) : undefined;
+    const upstream = this.propValues.sync ? await this.sinkPad.peerQuery({ type: 'latency' }) : undefined;
     if (!upstream?.isLive) return { isLive: false, min: 0, max: Number.POSITIVE_INFINITY };
-    const own = this.props.renderDelay + this.props.processingDeadline + this.lead;
+    const own = this.propValues.renderDelay + this.propValues.processingDeadline + this.lead;
     return { isLive: true, min: upstream.min + own, max: upstream.max + own };
   }
 
   async #queryPosition(query: QueryOf<'position'>): Promise<number | undefined> {
     const { segment } = this.sinkPad;
-    const followsClock = this.props.sync && this.#hasPlayed && !this.#hasEnded;
+    const followsClock = this.propValues.sync && this.#hasPlayed && !this.#hasEnded;
     const time = this.#playhead.streamTime(followsClock ? this.context.runningTime - this.#dueTime(0) : undefined);
     if (time === undefined || segment.format !== 'time') return this.sinkPad.peerQuery(query);
     if (query.format === 'time') return time;

@@ -57,6 +57,8 @@ export class MediaBuffer {
   offsetEnd: number | undefined = undefined;
   flags = 0;
   meta: Readonly<BufferMeta> | undefined = undefined;
+  /** In bytes. */
+  readonly size: number;
   #memory: Memory;
   /** Set when the buffer shows only a part of its memory. */
   #view: Uint8Array | undefined;
@@ -64,6 +66,7 @@ export class MediaBuffer {
 
   /** Adds a holder to `memory`. `view`, if given, lies inside it. */
   constructor(memory: Memory, view?: Uint8Array) {
+    this.size = view ? view.length : memory.size;
     this.#memory = memory;
     this.#view = view;
     memory.holders++;
@@ -84,10 +87,6 @@ export class MediaBuffer {
   /** The bytes, valid until the release. Raw video is in the default layout, packed now if need be. */
   get data(): Uint8Array {
     return this.#view ?? this.#memory.bytes;
-  }
-
-  get size(): number {
-    return this.#view ? this.#view.length : this.#memory.size;
   }
 
   get memory(): Memory {
@@ -154,12 +153,14 @@ export class MediaBuffer {
     const memory = allocator?.allocate(size) ?? new Memory(new Uint8Array(size));
     const view = memory.size === size ? undefined : memory.bytes.subarray(0, size);
     this.copyTo(memory.bytes);
-    return this.#moveTo(memory, view);
+    MediaBuffer.#move(this, memory, view);
+    return this;
   }
 
   /** Makes the bytes safe for a program to keep: they never change, and need no release. */
   keep(): this {
-    if (this.#memory.isForeign) this.#moveTo(new Memory(this.copyTo(new Uint8Array(this.size)), true), undefined);
+    if (this.#memory.isForeign)
+      MediaBuffer.#move(this, new Memory(this.copyTo(new Uint8Array(this.size)), true), undefined);
     // A holder that never lets go keeps the memory out of its pool, and makes every writer copy.
     this.#memory.holders++;
     return this;
@@ -173,12 +174,12 @@ export class MediaBuffer {
     if (--memory.holders === 0) memory.recycle();
   }
 
-  #moveTo(memory: Memory, view: Uint8Array | undefined): this {
-    this.release();
-    this.#memory = memory;
-    this.#view = view;
-    this.#isHeld = true;
+  /** Static, since a private method would cost each buffer another field. */
+  static #move(buffer: MediaBuffer, memory: Memory, view: Uint8Array | undefined): void {
+    buffer.release();
+    buffer.#memory = memory;
+    buffer.#view = view;
+    buffer.#isHeld = true;
     memory.holders++;
-    return this;
   }
 }

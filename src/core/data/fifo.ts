@@ -1,6 +1,8 @@
+const emptyRing = (length: number): undefined[] => new Array(length).fill(undefined);
+
 /** A first-in, first-out list on a ring, so that taking from the front costs nothing. */
 export class Fifo<T> implements Iterable<T> {
-  #ring: (T | undefined)[] = new Array(8).fill(undefined);
+  #ring: (T | undefined)[] = emptyRing(8);
   #head = 0;
   #length = 0;
 
@@ -15,7 +17,7 @@ export class Fifo<T> implements Iterable<T> {
 
   push(item: T): void {
     if (this.#length === this.#ring.length) {
-      this.#ring = [...this, ...new Array(this.#length).fill(undefined)];
+      this.#ring = this.#ring.slice(this.#head).concat(this.#ring.slice(0, this.#head), emptyRing(this.#length));
       this.#head = 0;
     }
     this.#ring[(this.#head + this.#length++) & (this.#ring.length - 1)] = item;
@@ -28,6 +30,20 @@ export class Fifo<T> implements Iterable<T> {
     this.#head = (this.#head + 1) & (this.#ring.length - 1);
     this.#length--;
     return item;
+  }
+
+  /** Moves every item of `other` to the end of this list. Into an empty list, that costs nothing for each. */
+  takeFrom(other: Fifo<T>): void {
+    if (this.#length > 0) {
+      while (other.#length > 0) this.push(other.shift() as T);
+      return;
+    }
+    const spare = this.#ring;
+    this.#ring = other.#ring;
+    this.#head = other.#head;
+    this.#length = other.#length;
+    other.#ring = spare;
+    other.#head = other.#length = 0;
   }
 
   /** Empties the list, and returns what it held. */

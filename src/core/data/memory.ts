@@ -25,7 +25,7 @@ export class Memory {
 
   /** The length of {@link Memory.bytes}. Memory that loads lazily overrides this to answer without loading. */
   get size(): number {
-    return this.bytes.length;
+    return (this.#bytes ?? this.bytes).length;
   }
 
   /** Whether the bytes lie outside the JavaScript heap's care, so that a program must be given a copy. */

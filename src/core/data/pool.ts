@@ -2,16 +2,18 @@ import { MediaBuffer } from './buffer.ts';
 import { Memory, memoryChecks } from './memory.ts';
 
 class PooledMemory extends Memory {
-  readonly #giveBack: (memory: Memory) => void;
+  /** While it is idle, the block that became so before it. */
+  next: PooledMemory | undefined = undefined;
+  readonly #pool: BufferPool;
 
-  constructor(bytes: Uint8Array, giveBack: (memory: Memory) => void) {
+  constructor(bytes: Uint8Array, pool: BufferPool) {
     super(bytes);
-    this.#giveBack = giveBack;
+    this.#pool = pool;
   }
 
   override recycle(): void {
     if (memoryChecks.poison) this.bytes.fill(0xdb);
-    this.#giveBack(this);
+    this.#pool.takeBack(this);
   }
 }
 
@@ -21,24 +23,31 @@ const IDLE_BLOCKS = { least: 4, most: 512 };
 
 /** Hands out buffers whose memory comes back when they are released. Their bytes are not cleared. */
 export class BufferPool {
-  #idle: Memory[] = [];
+  #idle: PooledMemory | undefined = undefined;
+  #idleBlocks = 0;
   #idleBytes = 0;
-
-  readonly #giveBack = (memory: Memory): void => {
-    const count = this.#idle.length;
-    if (count >= IDLE_BLOCKS.most || (count >= IDLE_BLOCKS.least && this.#idleBytes > IDLE_BYTES)) return;
-    this.#idle.push(memory);
-    this.#idleBytes += memory.size;
-  };
 
   /** Memory of at least `size` bytes. A pool of special memory overrides this. */
   allocate(size: number): Memory {
-    for (let memory = this.#idle.pop(); memory; memory = this.#idle.pop()) {
+    for (let memory = this.#idle; memory; memory = this.#idle) {
       const capacity = memory.size;
+      this.#idle = memory.next;
+      memory.next = undefined;
+      this.#idleBlocks--;
       this.#idleBytes -= capacity;
       if (capacity >= size && capacity <= 4 * size + 4096) return memory;
     }
-    return new PooledMemory(this.createBytes(size), this.#giveBack);
+    return new PooledMemory(this.createBytes(size), this);
+  }
+
+  /** @internal */
+  takeBack(memory: PooledMemory): void {
+    const count = this.#idleBlocks;
+    if (count >= IDLE_BLOCKS.most || (count >= IDLE_BLOCKS.least && this.#idleBytes > IDLE_BYTES)) return;
+    memory.next = this.#idle;
+    this.#idle = memory;
+    this.#idleBlocks++;
+    this.#idleBytes += memory.size;
   }
 
   /** A writable buffer of exactly `size` bytes. */
@@ -54,7 +63,7 @@ export class BufferPool {
 
   /** Lets the idle memory go. */
   clear(): void {
-    this.#idle = [];
-    this.#idleBytes = 0;
+    this.#idle = undefined;
+    this.#idleBlocks = this.#idleBytes = 0;
   }
 }

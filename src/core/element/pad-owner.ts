@@ -1,5 +1,6 @@
 import { Caps } from '../caps/caps.ts';
 import type { MediaBuffer } from '../data/buffer.ts';
+import type { Intake } from '../data/buffer-list.ts';
 import { MillraceError } from '../errors.ts';
 import { MediaObject } from '../object/media-object.ts';
 import type { PadHandler, PullResult, Wait } from '../pad/handler.ts';
@@ -37,6 +38,7 @@ export abstract class PadOwner extends MediaObject<ElementSignals> {
     pull: (offset, size, pad) => pad.parent.onPull(offset, size, pad),
     modeChanged: (pad) => pad.parent.onModeChanged(pad),
     internalLinks: (pad) => pad.parent.internalLinks(pad),
+    intakeAt: (pad) => pad.parent.intakeAt(pad),
     waitAt: (pad) => pad.parent.waitAt(pad),
   };
 
@@ -202,6 +204,11 @@ export abstract class PadOwner extends MediaObject<ElementSignals> {
   /** Takes a buffer from a sink pad. It must pass the buffer on or release it. */
   protected chain(buffer: MediaBuffer, _pad: Pad): FlowResult {
     return this.#srcPads[0].push(buffer);
+  }
+
+  /** @internal Its offer to take many buffers from a sink pad in one call, if it has one now. */
+  protected intakeAt(_pad: Pad): Intake | undefined {
+    return undefined;
   }
 
   /** Takes an event from a sink pad, which has already stored it if it is sticky. */

@@ -36,6 +36,8 @@ export abstract class MediaObject<S extends Record<keyof S, Listener> = ObjectSi
   /** The properties, in camelCase. Assigning to one checks the value. */
   readonly props: object;
   readonly propTable: PropTable;
+  /** @internal The values of {@link MediaObject.props} as plain fields, which are quicker to read for each buffer. It has none that is computed. */
+  protected readonly propValues: Readonly<this['props']>;
   readonly #values: unknown[];
   #given: readonly PropEntry[] = [];
   #readers: Map<PropEntry, () => unknown> | undefined = undefined;
@@ -45,7 +47,8 @@ export abstract class MediaObject<S extends Record<keyof S, Listener> = ObjectSi
   constructor(propTable: PropTable) {
     super();
     this.propTable = propTable;
-    this.#values = propTable.entries.map(({ prop }) => prop.default);
+    this.#values = propTable.defaults.slice();
+    this.propValues = propTable.createValues() as this['props'];
     this.props = propTable.createProps(this.#values, this);
   }
 
@@ -142,7 +145,7 @@ export abstract class MediaObject<S extends Record<keyof S, Listener> = ObjectSi
   /** Sets a read-only property, and tells listeners. */
   protected report(name: string, value: unknown): void {
     const entry = this.propTable.require(name, String(this));
-    this.#values[entry.index] = value;
+    this.#write(entry, value);
     this.notify(entry.key);
   }
 
@@ -159,8 +162,12 @@ export abstract class MediaObject<S extends Record<keyof S, Listener> = ObjectSi
       object.emit('deep-notify', self, key);
   }
 
+  #write({ index, key }: PropEntry, value: unknown): void {
+    this.#values[index] = (this.propValues as Record<string, unknown>)[key] = value;
+  }
+
   #store(entry: PropEntry, value: unknown): void {
-    this.#values[entry.index] = value;
+    this.#write(entry, value);
     this.closeShortcuts();
     this.onPropertyChanged(entry.key);
     this.notify(entry.key);

@@ -35,6 +35,8 @@ interface PropsObject {
   [OWNER]: PropOwner;
 }
 
+const NO_PROPS = Object.freeze({});
+
 const folded = (name: string): string => name.replace(/[-_]/g, '').toLowerCase();
 
 /** Looks properties up by any spelling, and makes the `props` objects of one kind of element or pad. */
@@ -42,9 +44,12 @@ export class PropTable {
   static readonly EMPTY: PropTable = new PropTable({});
 
   readonly entries: readonly PropEntry[];
+  /** @internal In the order of the entries. */
+  readonly defaults: readonly unknown[];
   readonly ignored: readonly string[];
   readonly unbuilt: readonly string[];
   readonly #byName = new Map<string, PropEntry>();
+  readonly #byKey: object;
   readonly #Props: new (
     values: unknown[],
     owner: PropOwner,
@@ -65,6 +70,8 @@ export class PropTable {
     }
     this.ignored = ignored.filter((name) => !this.find(name));
     this.unbuilt = unbuilt.filter((name) => !this.find(name) && !ignored.includes(name));
+    this.defaults = this.entries.map(({ prop }) => prop.default);
+    this.#byKey = Object.fromEntries(this.entries.map(({ key, prop }) => [key, prop.default]));
     this.#Props = this.#makeClass();
   }
 
@@ -101,7 +108,12 @@ export class PropTable {
 
   /** An object whose accessors read `values` and write through `owner`. */
   createProps(values: unknown[], owner: PropOwner): object {
-    return Object.preventExtensions(new this.#Props(values, owner));
+    return values.length === 0 ? NO_PROPS : Object.preventExtensions(new this.#Props(values, owner));
+  }
+
+  /** @internal The defaults, by their keys. */
+  createValues(): object {
+    return this.entries.length === 0 ? NO_PROPS : { ...this.#byKey };
   }
 
   #makeClass(): new (values: unknown[], owner: PropOwner) => PropsObject {

@@ -17,6 +17,7 @@ const PROXY: PadHandler = {
   pull: (offset, size, pad) => twinOf(pad).pull(offset, size),
   modeChanged: (pad) => twinOf(pad).setMode(pad.mode),
   internalLinks: (pad) => [twinOf(pad)],
+  intakeAt: (pad) => twinOf(pad).intake,
   waitAt: (pad) => ({ pads: [twinOf(pad)] }),
 };
 

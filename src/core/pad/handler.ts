@@ -1,5 +1,6 @@
 import type { Caps } from '../caps/caps.ts';
 import type { MediaBuffer } from '../data/buffer.ts';
+import type { Intake } from '../data/buffer-list.ts';
 import type { DownstreamEvent, UpstreamEvent } from '../protocol/events.ts';
 import type { Query } from '../protocol/queries.ts';
 import type { Flow, FlowResult, MaybePromise } from '../runtime/flow.ts';
@@ -42,5 +43,6 @@ export interface PadHandler {
   pull(offset: number, size: number, pad: Pad): PullResult;
   modeChanged(pad: Pad): void;
   internalLinks(pad: Pad): readonly Pad[];
+  intakeAt(pad: Pad): Intake | undefined;
   waitAt(pad: Pad): Wait;
 }

@@ -1,5 +1,6 @@
 import { Caps } from '../caps/caps.ts';
 import { MediaBuffer } from '../data/buffer.ts';
+import type { Intake } from '../data/buffer-list.ts';
 import type { Element } from '../element/element.ts';
 import { MillraceError } from '../errors.ts';
 import { MediaObject } from '../object/media-object.ts';
@@ -130,6 +131,12 @@ export class Pad extends MediaObject<PadSignals> {
   /** The pads on the other side of the element that carry the same stream. */
   get internalLinks(): readonly Pad[] {
     return this.handler.internalLinks(this);
+  }
+
+  /** @internal On a source pad, downstream's offer to take a list. There is none while a probe, a tracer or the log follows buffers. */
+  get intake(): Intake | undefined {
+    const peer = this.#peer;
+    return peer && this.#isClear && peer.#isClear ? peer.handler.intakeAt(peer) : undefined;
   }
 
   /** Shifts the running time of all that passes, in nanoseconds. */

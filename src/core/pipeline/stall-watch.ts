@@ -11,8 +11,8 @@ const DELAY = {
   first: 8,
   /** The same for each element of a large pipeline, since a look visits all. */
   eachElement: 0.25,
-  /** What that grows to in a run that has never stalled. Waits are then the usual kind, and looks only take time. */
-  calm: 80,
+  /** What each look adds to that in a run that has never stalled. Waits are then the usual kind, and looks only take time. */
+  eachCalmLook: 4,
   afterGrowth: 1,
   longest: 250,
   /** How long a stall must last to be reported. */
@@ -55,7 +55,7 @@ export class StallWatch {
 
   /** Has a look soon. */
   notice(): void {
-    const first = Math.min(DELAY.calm, DELAY.first + (this.#calmLooks ?? 0));
+    const first = DELAY.first + DELAY.eachCalmLook * (this.#calmLooks ?? 0);
     const soon = Math.min(DELAY.longest, Math.max(first, this.#pipeline.childCount * DELAY.eachElement));
     if (!this.#cancel || this.#delay > soon) this.#schedule(soon, false);
   }

@@ -29,15 +29,23 @@ export const isSliceOver = (now: number): boolean => now > sliceEnd;
 let round = 0;
 let isRoundEnding = false;
 
-/** A number that changes when the event loop has had a turn, from this call on. */
-export function currentRound(): number {
-  if (isRoundEnding) return round;
+/** A number that changes when the event loop is known to have had a turn. */
+export const currentRound = (): number => round;
+
+/** Makes sure that the next turn of the event loop is known of. */
+export function watchRound(): void {
+  if (isRoundEnding) return;
   isRoundEnding = true;
   void host.yield().then(() => {
     isRoundEnding = false;
     round++;
   });
-  return round;
+}
+
+/** Starts a slice of time. Call it where the event loop has just had a turn, and the tasks that then wake need ask for none. */
+export function startSlice(): void {
+  round++;
+  sliceEnd = host.now() + ROUND / (waiting + 1);
 }
 
 /** Gives each task a turn of the event loop. */

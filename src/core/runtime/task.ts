@@ -3,7 +3,7 @@ import { hooks, within } from '../tracing/hooks.ts';
 import { CORE_LOG } from '../tracing/log.ts';
 import type { Flow, FlowResult } from './flow.ts';
 import { host } from './host.ts';
-import { currentRound, isSliceOver, type TaskPool, takeTurn } from './task-pool.ts';
+import { currentRound, isSliceOver, type TaskPool, takeTurn, watchRound } from './task-pool.ts';
 
 /** Reading the time costs as much as a few hops, so steps this short (in milliseconds) are timed in batches. */
 const SHORT_BATCH = 0.1;
@@ -29,6 +29,9 @@ export class Task {
   #isWanted = false;
   #round = -1;
   #lateSteps = 0;
+  #batch = 1;
+  #untimedSteps = 1;
+  #timedAt = Number.NaN;
   #loop: Promise<void> | undefined;
 
   constructor(element: Element, work: TaskWork) {
@@ -80,37 +83,43 @@ export class Task {
     element.post({ type: 'stream-status', status: 'leave', task: this });
   }
 
-  /**
-   * Counts a step past the end of the slice. A task that a timer woke does a step or two and waits again, and a turn
-   * would cost it more than that work.
-   */
-  #hasSpentRound(): boolean {
+  /** Whether the event loop has had a turn since this was last asked. */
+  #isNewRound(): boolean {
     const round = currentRound();
-    this.#lateSteps = round === this.#round ? this.#lateSteps + 1 : 1;
+    if (round === this.#round) return false;
     this.#round = round;
-    return this.#lateSteps > LATE_STEPS;
+    this.#lateSteps = 0;
+    return true;
   }
 
   async #steps(pool: TaskPool): Promise<Flow> {
     const work = hooks.watchesData
       ? { step: () => within(this.#element, 'task', () => this.#work.step()) }
       : this.#work;
-    let batch = 1;
-    let left = 1;
-    let checked = host.now();
+    let hasWaited = false;
     while (this.#isWanted) {
       let flow = work.step();
-      const hasWaited = typeof flow !== 'string';
-      if (typeof flow !== 'string') flow = await flow;
+      if (typeof flow !== 'string') {
+        flow = await flow;
+        hasWaited = true;
+        if (flow === 'ok' && this.#isNewRound()) continue;
+      }
       if (flow !== 'ok') return flow;
-      if (--left > 0) continue;
-      const now = host.now();
-      const isBusy = !hasWaited && now - checked > BUSY_STEP;
-      batch = now - checked < SHORT_BATCH ? Math.min(2 * batch, LONGEST_BATCH) : 1;
-      left = batch;
-      checked = now;
-      if (isSliceOver(now) && (isBusy || this.#hasSpentRound())) await takeTurn(pool, this);
+      if (--this.#untimedSteps > 0) continue;
+      if (this.#needsTurn(hasWaited)) await takeTurn(pool, this);
+      hasWaited = false;
     }
     return 'ok';
+  }
+
+  /** A task that a timer woke does a step or two and waits again, and a turn would cost it more than that work. */
+  #needsTurn(hasWaited: boolean): boolean {
+    const now = host.now();
+    const elapsed = now - this.#timedAt;
+    this.#timedAt = now;
+    this.#untimedSteps = this.#batch = elapsed < SHORT_BATCH ? Math.min(2 * this.#batch, LONGEST_BATCH) : 1;
+    if (!isSliceOver(now)) return false;
+    watchRound();
+    return (!hasWaited && elapsed > BUSY_STEP) || (!this.#isNewRound() && ++this.#lateSteps >= LATE_STEPS);
   }
 }

@@ -1,4 +1,5 @@
 import { host } from '../runtime/host.ts';
+import { startSlice } from '../runtime/task-pool.ts';
 import { type Alarm, Alarms } from './alarms.ts';
 import { MILLISECOND, widened } from './time.ts';
 
@@ -115,7 +116,13 @@ export abstract class Clock {
 
   /** Arranges for {@link Clock.ringDue} to be called after `delay`. Returns a way to cancel. */
   protected startTimer(delay: number): () => void {
-    return host.setTimer(() => this.ringDue(), Math.ceil(delay / MILLISECOND));
+    return host.setTimer(
+      () => {
+        startSlice();
+        this.ringDue();
+      },
+      Math.ceil(delay / MILLISECOND),
+    );
   }
 
   /** Ends every wait whose time has come. */

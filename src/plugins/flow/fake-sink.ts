@@ -53,32 +53,36 @@ export class FakeSink extends Sink.define({
   #left = -1;
 
   protected override get dropsOutOfSegment(): boolean {
-    return this.props.dropOutOfSegment;
+    return this.propValues.dropOutOfSegment;
+  }
+
+  protected override get isDiscarding(): boolean {
+    return this.#left < 0 && this.propValues.silent && !this.propValues.dump && !this.propValues.signalHandoffs;
   }
 
   protected override onStart(): void {
-    this.#left = this.props.numBuffers;
+    this.#left = this.propValues.numBuffers;
   }
 
   protected override async changeState(transition: Transition): Promise<void> {
     await super.changeState(transition);
-    if (transition === this.props.stateError)
+    if (transition === this.propValues.stateError)
       throw new MillraceError('failed', `${this} fails at ${transition}, as state-error asks`);
   }
 
   protected override onEvent(event: DownstreamEvent, pad: Pad): FlowResult {
-    if (!this.props.silent) this.report('lastMessage', describeEvent(pad, event));
+    if (!this.propValues.silent) this.report('lastMessage', describeEvent(pad, event));
     return super.onEvent(event, pad);
   }
 
   protected override onPreroll(buffer: MediaBuffer): void {
-    if (!this.props.silent) this.report('lastMessage', 'preroll   ******* ');
-    if (this.props.signalHandoffs) this.emit('preroll-handoff', buffer.keep(), this.sinkPad);
+    if (!this.propValues.silent) this.report('lastMessage', 'preroll   ******* ');
+    if (this.propValues.signalHandoffs) this.emit('preroll-handoff', buffer.keep(), this.sinkPad);
   }
 
   protected override render(buffer: MediaBuffer): Flow {
     if (this.#left === 0) return 'eos';
-    const { props } = this;
+    const props = this.propValues;
     if (!props.silent) this.report('lastMessage', describeBuffer('chain', this.sinkPad, buffer));
     if (props.dump) dumpBytes(buffer.data);
     if (props.signalHandoffs) this.emit('handoff', buffer.keep(), this.sinkPad);

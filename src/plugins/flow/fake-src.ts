@@ -55,19 +55,23 @@ export class FakeSrc extends Source.define({
   #bytesMade = 0;
 
   override get isLive(): boolean {
-    return this.props.isLive;
+    return this.propValues.isLive;
   }
 
   protected override get format(): Format {
-    return this.props.format;
+    return this.propValues.format;
   }
 
   protected override get isPaced(): boolean {
-    return this.props.sync;
+    return this.propValues.sync;
+  }
+
+  protected override get makesLists(): boolean {
+    return this.propValues.silent && !this.propValues.dump && !this.propValues.signalHandoffs;
   }
 
   protected override get isSeekable(): boolean {
-    return !this.props.isLive;
+    return !this.propValues.isLive;
   }
 
   protected override onStart(): void {
@@ -75,11 +79,11 @@ export class FakeSrc extends Source.define({
   }
 
   protected override onSeek({ format, start }: Segment): void {
-    this.#bytesMade = format === 'time' ? scale(start, this.props.datarate, SECOND) : start;
+    this.#bytesMade = format === 'time' ? scale(start, this.propValues.datarate, SECOND) : start;
   }
 
   protected override create(): Created {
-    const { props } = this;
+    const props = this.propValues;
     const buffer = props.sizetype === 'empty' ? new MediaBuffer(NOTHING) : this.#filled();
     if (props.datarate > 0) {
       buffer.pts = buffer.dts = scale(this.#bytesMade, SECOND, props.datarate);
@@ -93,7 +97,7 @@ export class FakeSrc extends Source.define({
   }
 
   #filled(): MediaBuffer {
-    const { sizetype, sizemin, sizemax, filltype } = this.props;
+    const { sizetype, sizemin, sizemax, filltype } = this.propValues;
     checkLimit('packetBytes', Math.max(sizemin, sizemax), 'the size of a buffer');
     const buffer = this.pool.acquire(
       sizetype === 'fixed' ? sizemax : sizemin + Math.floor(Math.random() * Math.max(0, sizemax - sizemin)),

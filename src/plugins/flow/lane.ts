@@ -1,14 +1,17 @@
-import { discardItems, Headroom, notLinkedError, type StreamItem } from '../../base/index.ts';
+import { discardItems, Headroom, ListOutlet, notLinkedError, type StreamItem } from '../../base/index.ts';
 import {
   BufferFlag,
+  type BufferList,
   Condition,
   type DownstreamEvent,
   Fifo,
   type Flow,
   type FlowResult,
+  type Intake,
   MediaBuffer,
   type Pad,
   Task,
+  type TaskWork,
   type Wait,
 } from '../../core/index.ts';
 import { type Bounds, QueueLevels } from './queue-levels.ts';
@@ -27,7 +30,7 @@ export interface LaneSettings {
 }
 
 /** One stream through a queue: what it holds, and the task that pushes it on. */
-export class Lane {
+export class Lane implements TaskWork {
   readonly sinkPad: Pad;
   readonly srcPad: Pad;
   levels = new QueueLevels();
@@ -37,26 +40,39 @@ export class Lane {
   readonly #drained = new Condition();
   readonly #headroom = new Headroom(this.#drained);
   readonly #task: Task;
+  readonly #lists: ListOutlet;
   /** What downstream last said of a buffer. Unless it is `ok`, buffers are dropped and only events go on. */
   #flow: Flow = 'ok';
   #isFlowReported = false;
   #isPushWaiting = false;
   #isTaskWaiting = false;
-  #isDiscont = { input: false, output: false };
+  #isInputDiscont = false;
+  #isOutputDiscont = false;
 
   constructor(sinkPad: Pad, srcPad: Pad, settings: LaneSettings) {
     this.sinkPad = sinkPad;
     this.srcPad = srcPad;
     this.#settings = settings;
-    this.#task = new Task(srcPad.parent, {
-      step: () => this.#step(),
-      ended: (flow) => this.#note(flow) === 'ok' && this.#task.start(),
-    });
+    this.#lists = new ListOutlet(srcPad);
+    this.#task = new Task(srcPad.parent, this);
   }
 
   /** Whether downstream still wants its buffers. */
   get isTaking(): boolean {
     return this.#flow === 'ok' || this.#flow === 'flushing';
+  }
+
+  /** Its offer to take a list, up to its bounds. */
+  get intake(): Intake | undefined {
+    if (!this.#isPlain || !this.levels.isAtPace) return undefined;
+    const { levels } = this;
+    const { buffers, bytes, time } = this.#settings.max;
+    return {
+      buffers: (buffers || Number.POSITIVE_INFINITY) - levels.buffers,
+      bytes: (bytes || Number.POSITIVE_INFINITY) - levels.bytes,
+      time: (time || Number.POSITIVE_INFINITY) - levels.time,
+      take: this.#take,
+    };
   }
 
   start(): void {
@@ -87,8 +103,8 @@ export class Lane {
   push(buffer: MediaBuffer): FlowResult {
     if (this.#flow !== 'ok') return this.#refuse(buffer, this.#flow);
     if (this.#isFull()) return this.#overflow(buffer);
-    if (this.#isDiscont.input) buffer.flags |= BufferFlag.discont;
-    this.#isDiscont.input = false;
+    if (this.#isInputDiscont) buffer.flags |= BufferFlag.discont;
+    this.#isInputDiscont = false;
     this.levels.add(buffer);
     return this.#add(buffer);
   }
@@ -97,7 +113,7 @@ export class Lane {
     if (event.type === 'flush-stop') return this.#stopFlush(event);
     if (event.type !== 'flush-start') {
       if (this.#flow === 'eos' && (event.type === 'segment' || event.type === 'stream-start')) this.#flow = 'ok';
-      this.levels.input.passEvent(event);
+      this.levels.addEvent(event);
       return this.#add(event);
     }
     const result = this.srcPad.pushEvent(event);
@@ -114,7 +130,7 @@ export class Lane {
       if (item instanceof MediaBuffer && left-- > 0) {
         this.levels.remove(item);
         item.release();
-        this.#isDiscont.output = true;
+        this.#isOutputDiscont = true;
       } else items.push(item);
     }
   }
@@ -124,6 +140,18 @@ export class Lane {
     if (!this.#isPushWaiting || !this.#isFull()) return 'work';
     return { pads: [this.srcPad], reason: 'is full', ...this.#headroom.offer(this.levels.buffers, this.levels.bytes) };
   }
+
+  /** Whether one buffer is as good as another: none is to be dropped, marked, held back or told of. */
+  get #isPlain(): boolean {
+    const { min, signal, moved } = this.#settings;
+    return this.#flow === 'ok' && !min && !signal && !moved && !this.#isInputDiscont && !this.#isOutputDiscont;
+  }
+
+  readonly #take = (list: BufferList): void => {
+    this.levels.addList(list);
+    this.#items.takeFrom(list.buffers);
+    if (this.#isTaskWaiting) this.#filled.notify();
+  };
 
   #add(item: StreamItem): 'ok' {
     this.#items.push(item);
@@ -155,7 +183,7 @@ export class Lane {
     if (leaky === 'no') return this.#waitForRoom(buffer);
     while (leaky === 'downstream' && this.#isFull()) this.dropBuffers(1);
     if (!this.#isFull()) return this.push(buffer);
-    this.#isDiscont.input = true;
+    this.#isInputDiscont = true;
     buffer.release();
     return 'ok';
   }
@@ -170,15 +198,27 @@ export class Lane {
     return this.push(buffer);
   }
 
-  #step(): FlowResult {
+  ended(flow: Flow): void {
+    if (this.#note(flow) === 'ok') this.#task.start();
+  }
+
+  step(): FlowResult {
     const { isFlushing } = this.srcPad;
     const isEmpty = !isFlushing && this.#isEmpty();
-    if (isEmpty !== this.#isTaskWaiting) return this.#setWaiting(isEmpty);
+    const { signal } = this.#settings;
+    if (isEmpty !== this.#isTaskWaiting) {
+      this.#isTaskWaiting = isEmpty;
+      // A listener may change anything, so the next step looks again.
+      if (signal) return this.#tell(signal);
+    }
     if (isFlushing) return 'flushing';
     if (isEmpty) return this.#filled.wait();
+    const intake = this.levels.buffers > 1 && this.#isPlain ? this.#lists.open() : undefined;
+    if (intake && this.#items.peek() instanceof MediaBuffer) return this.#pushList(intake);
     const item = this.#items.shift() as StreamItem;
     const result = item instanceof MediaBuffer ? this.#pushBuffer(item) : this.#pushEvent(item);
-    return result === 'ok' || typeof result !== 'string' ? result : this.#note(result);
+    if (result === 'ok') return this.#rest();
+    return typeof result === 'string' ? this.#note(result) : result;
   }
 
   #pushBuffer(buffer: MediaBuffer): FlowResult {
@@ -189,13 +229,30 @@ export class Lane {
       buffer.release();
       return 'ok';
     }
-    if (this.#isDiscont.output) buffer.flags |= BufferFlag.discont;
-    this.#isDiscont.output = false;
+    if (this.#isOutputDiscont) buffer.flags |= BufferFlag.discont;
+    this.#isOutputDiscont = false;
     return this.srcPad.push(buffer);
   }
 
+  #pushList(intake: Intake): FlowResult {
+    const { levels } = this;
+    const { list } = this.#lists;
+    const items = this.#items;
+    if (items.length === levels.buffers && levels.fitsIn(intake)) {
+      list.buffers.takeFrom(items as Fifo<MediaBuffer>);
+      list.bytes = levels.bytes;
+    } else {
+      for (let hasRoom = true; hasRoom && items.peek() instanceof MediaBuffer; )
+        hasRoom = list.add(items.shift() as MediaBuffer, intake);
+    }
+    levels.removeList(list);
+    if (this.#isPushWaiting) this.#drained.notify();
+    this.#lists.send(intake);
+    return this.#rest();
+  }
+
   #pushEvent(event: DownstreamEvent): FlowResult {
-    this.levels.output.passEvent(event);
+    this.levels.removeEvent(event);
     if (this.#isPushWaiting) this.#drained.notify();
     this.#settings.moved?.(0);
     const isLost = event.type === 'eos' && this.#flow === 'not-linked' && !this.#isFlowReported;
@@ -212,11 +269,17 @@ export class Lane {
     return flow === 'flushing' && this.srcPad.isFlushing ? flow : 'ok';
   }
 
-  #setWaiting(isWaiting: boolean): Flow {
-    const { signal } = this.#settings;
-    this.#isTaskWaiting = isWaiting;
-    signal?.(isWaiting ? 'underrun' : 'running');
-    if (!isWaiting) signal?.('pushing');
+  /** Ends a step that has pushed. With nothing left, it waits at once, which saves the step that would find so. */
+  #rest(): FlowResult {
+    if (this.#items.length > 0 || this.#settings.signal || this.srcPad.isFlushing) return 'ok';
+    this.#isTaskWaiting = true;
+    return this.#filled.wait();
+  }
+
+  #tell(signal: NonNullable<LaneSettings['signal']>): Flow {
+    const isWaiting = this.#isTaskWaiting;
+    signal(isWaiting ? 'underrun' : 'running');
+    if (!isWaiting) signal('pushing');
     return 'ok';
   }
 

@@ -3,6 +3,7 @@ import {
   type DownstreamEvent,
   Element,
   type FlowResult,
+  type Intake,
   type MaybePromise,
   type MediaBuffer,
   type Pad,
@@ -98,6 +99,10 @@ export class Queue extends Element.define({
 
   protected override chain(buffer: MediaBuffer): FlowResult {
     return this.#lane.push(buffer);
+  }
+
+  protected override intakeAt(): Intake | undefined {
+    return this.#lane.intake;
   }
 
   protected override onEvent(event: DownstreamEvent): FlowResult {
