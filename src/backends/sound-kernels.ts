@@ -16,9 +16,16 @@ export interface SoundKernels {
   pool: BufferPool;
   /** Adds `sound`, times `volume`, to a `sum` of the same length. Integers saturate. */
   add(format: SumFormat, sum: Uint8Array, sound: Uint8Array, volume: number): void;
+  /** Multiplies `sound` by `volume`, which for S16 is cut to 11 bits after the point. Integers saturate. */
+  scale(format: 'S16LE' | 'F32LE', sound: Uint8Array, volume: number): void;
+  /** Fills `sound`, in S16 of one or two channels, with a sine whose phase grows by `step` before each frame. */
+  sine(sound: Uint8Array, channels: number, height: number, phase: number, step: number): void;
   /** The loop from one of {@link CONVERTED_FORMATS} to another, or to any of them through a mix matrix. */
   converter(input: AudioInfo, output: AudioInfo, matrix?: readonly (readonly number[])[]): SampleConverter;
 }
 
-/** The back end that adds sounds together, and converts their samples. */
+/** The back end that adds sounds together, and makes, scales and converts their samples. */
 export const soundKernels = new Backend<SoundKernels>('mixing sound');
+
+/** The loops, for an element that can do without them: a page's policy may forbid WebAssembly. */
+export const seekSoundKernels = (): Promise<SoundKernels | undefined> => soundKernels.load().catch(() => undefined);

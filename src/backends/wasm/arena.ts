@@ -5,8 +5,13 @@ const PAGE = 1 << 16;
 const ARENA_BYTES = { least: 2 ** 27, most: 2 ** 31 - PAGE };
 const ALIGNMENT = 64;
 
+/** A part of each arena that is never given out. Copying a small view through it is quicker than finding out where that lies. */
+export const DESK = { address: ALIGNMENT, size: 16 << 10 } as const;
+
 /** The room that `size` bytes take. A kernel may read a vector past either end of its data. */
 export const footprint = (size: number): number => (Math.ceil(size / ALIGNMENT) + 1) * ALIGNMENT;
+
+const RESERVED = DESK.address + footprint(DESK.size);
 
 /** A WebAssembly memory that never grows, since growing would detach every view of it. */
 export class Arena {
@@ -15,12 +20,14 @@ export class Arena {
   readonly bytes: Uint8Array;
   /** In order of address. The lowest that fits is taken, which keeps the touched pages few. */
   readonly #gaps: { start: number; end: number }[];
+  #desk: Uint8Array;
 
   private constructor(size: number) {
     const pages = Math.ceil(size / PAGE);
     this.memory = new WebAssembly.Memory({ initial: pages, maximum: pages });
     this.bytes = new Uint8Array(this.memory.buffer);
-    this.#gaps = [{ start: ALIGNMENT, end: this.bytes.length }];
+    this.#gaps = [{ start: RESERVED, end: this.bytes.length }];
+    this.#desk = this.bytes.subarray(0, 0);
   }
 
   /** The arena that all kernels work in. */
@@ -31,13 +38,20 @@ export class Arena {
 
   /** Puts a larger arena, with `room` free, in place of the current one, which lives on until its last view is gone. */
   static replace(room: number): Arena {
-    if (room + ALIGNMENT > ARENA_BYTES.most) {
+    if (room + RESERVED > ARENA_BYTES.most) {
       throw new MillraceError('invalid-value', `one step needs ${room} bytes, and WebAssembly is given 2 GiB`, {
         hint: 'use smaller pictures or buffers',
       });
     }
     Arena.#current = new Arena(Math.min(ARENA_BYTES.most, Math.max(4 * room, 2 * Arena.current.bytes.length)));
     return Arena.#current;
+  }
+
+  /** The first `size` bytes of the desk, if it has so many. */
+  desk(size: number): Uint8Array | undefined {
+    if (size > DESK.size) return undefined;
+    if (this.#desk.length !== size) this.#desk = this.bytes.subarray(DESK.address, DESK.address + size);
+    return this.#desk;
   }
 
   /** The address of `room` free bytes, if there are so many in a row. */

@@ -1,4 +1,4 @@
-import { Arena, footprint } from './arena.ts';
+import { Arena, DESK, footprint } from './arena.ts';
 
 const bytesOf = (view: ArrayBufferView): Uint8Array =>
   view instanceof Uint8Array ? view : new Uint8Array(view.buffer, view.byteOffset, view.byteLength);
@@ -12,7 +12,10 @@ export class Kernel<Functions> {
   #instance: { arena: Arena; functions: Functions } | undefined;
 
   constructor(base64: string) {
-    this.#module = new WebAssembly.Module(Uint8Array.from(atob(base64), (letter) => letter.charCodeAt(0)));
+    const text = atob(base64);
+    const bytes = new Uint8Array(text.length);
+    for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
+    this.#module = new WebAssembly.Module(bytes);
   }
 
   /**
@@ -52,6 +55,21 @@ export class Kernel<Functions> {
     } finally {
       arena.give(scratch, room);
     }
+  }
+
+  /** Like {@link Kernel.run} for one view, which `work` changes. A small one costs less this way. */
+  change(view: Uint8Array, work: (functions: Functions, address: number) => void): void {
+    const desk = Arena.current.desk(view.length);
+    desk?.set(view);
+    if (desk) this.fill(view, work);
+    else this.run([], [view], (functions, [address]) => work(functions, address));
+  }
+
+  /** Gives a view of up to `DESK.size` bytes what `work` writes, which may run a vector past its end. */
+  fill(view: Uint8Array, work: (functions: Functions, address: number) => void): void {
+    const arena = Arena.current;
+    work(this.#functionsIn(arena), DESK.address);
+    view.set(arena.desk(view.length) as Uint8Array);
   }
 
   #functionsIn(arena: Arena): Functions {

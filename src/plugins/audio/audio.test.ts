@@ -1,4 +1,5 @@
-import { describe, expect, test } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
+import { soundKernels } from '../../backends/sound-kernels.ts';
 import { InterpolationSource, SECOND } from '../../host/node/index.ts';
 import { AUDIO_FORMATS } from '../../media/index.ts';
 import { Harness } from '../../testing/index.ts';
@@ -158,6 +159,17 @@ describe('volume', () => {
     expect(output).toEqual([200, 32767, -32768]);
     expect(input[0]).toBe(100);
   });
+
+  test.each(['S16LE,channels=1', 'S16LE,channels=2', 'F32LE'])(
+    'gives the same %s with no WebAssembly',
+    async (format) => {
+      const line = `audiotestsrc num-buffers=5 samplesperbuffer=301 ! audio/x-raw,format=${format} ! volume volume=1.3`;
+      const usual = bytesOf(await samplesOf(line));
+      using load = vi.spyOn(soundKernels, 'load').mockRejectedValue(new Error('forbidden'));
+      expect(bytesOf(await samplesOf(line))).toEqual(usual);
+      expect(load).toHaveBeenCalled();
+    },
+  );
 
   test('follows a curve sample by sample', async () => {
     await using harness = await Harness.create('volume', { caps: raw('format=F32LE,channels=2') });

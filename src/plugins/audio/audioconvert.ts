@@ -1,4 +1,4 @@
-import { CONVERTED_FORMATS, type SampleConverter, soundKernels } from '../../backends/sound-kernels.ts';
+import { CONVERTED_FORMATS, type SampleConverter, seekSoundKernels } from '../../backends/sound-kernels.ts';
 import { Transform, type Transformed } from '../../base/index.ts';
 import {
   BufferFlag,
@@ -39,14 +39,13 @@ interface Conversion {
 /** With fewer samples than this, the call of a kernel costs more than it saves. */
 const KERNEL_SAMPLES = 512;
 
-/** Data does not wait for a kernel, nor need one: a page's policy may forbid WebAssembly. */
+/** Data does not wait for a kernel. */
 function seekKernel(conversion: Conversion): void {
   const { input, output, matrix, dither } = conversion;
   const [from, to] = [input.format.name, output.format.name];
   if (dither?.isPlain === false || !CONVERTED_FORMATS.includes(from) || !CONVERTED_FORMATS.includes(to)) return;
-  soundKernels
-    .load()
-    .then((kernels) => (conversion.kernel = kernels.converter(input, output, matrix)))
+  seekSoundKernels()
+    .then((kernels) => (conversion.kernel = kernels?.converter(input, output, matrix)))
     .catch(() => {});
 }
 

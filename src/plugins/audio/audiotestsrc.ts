@@ -1,3 +1,4 @@
+import { type SoundKernels, seekSoundKernels } from '../../backends/sound-kernels.ts';
 import { type Created, convertByCaps, Source } from '../../base/index.ts';
 import {
   BufferFlag,
@@ -57,17 +58,22 @@ export class AudioTestSrc extends Source.define({
   unbuilt: ['can-activate-pull'],
 }) {
   #info: AudioInfo | undefined = undefined;
+  #kernels: SoundKernels | undefined = undefined;
   #oscillator = new Oscillator();
   /** Where a seek or a change of rate wants the next buffer to start, or in reverse to end. */
   #resumeAt: number | undefined = undefined;
   #next = 0;
 
   override get isLive(): boolean {
-    return this.props.isLive;
+    return this.propValues.isLive;
   }
 
   protected override get isPaced(): boolean {
-    return this.props.isLive;
+    return this.propValues.isLive;
+  }
+
+  protected override get makesLists(): boolean {
+    return !this.isControlled;
   }
 
   protected override get format(): Format {
@@ -79,12 +85,16 @@ export class AudioTestSrc extends Source.define({
   }
 
   protected override get length(): number | undefined {
-    const { numBuffers, samplesperbuffer } = this.props;
+    const { numBuffers, samplesperbuffer } = this.propValues;
     return numBuffers < 0 ? undefined : this.#info?.timeOf(numBuffers * samplesperbuffer);
   }
 
   protected override get latency(): Omit<Latency, 'isLive'> {
-    return { min: this.#info?.timeOf(this.props.samplesperbuffer) ?? 0, max: Number.POSITIVE_INFINITY };
+    return { min: this.#info?.timeOf(this.propValues.samplesperbuffer) ?? 0, max: Number.POSITIVE_INFINITY };
+  }
+
+  protected override async onOpen(): Promise<void> {
+    this.#kernels = await seekSoundKernels();
   }
 
   protected override onStart(): void {
@@ -117,7 +127,7 @@ export class AudioTestSrc extends Source.define({
 
   protected override create(): Created {
     const info = this.#info as AudioInfo;
-    const { segment, props } = this;
+    const { segment, propValues: props } = this;
     if (this.#resumeAt !== undefined) this.#next = info.frameAt(this.#resumeAt);
     this.#resumeAt = undefined;
     const isForward = segment.rate > 0;
@@ -131,7 +141,9 @@ export class AudioTestSrc extends Source.define({
     const size = (end - start) * info.bytesPerFrame;
     checkLimit('packetBytes', size, 'the size of a buffer');
     const buffer = this.pool.acquire(size);
-    this.#write(start, end - start, info, buffer.data);
+    this.#oscillator.moveTo(start, props.freq);
+    this.#write(end - start, info, buffer.data);
+    this.#oscillator.position = end;
     buffer.pts = time + props.timestampOffset;
     buffer.duration = info.timeOf(end) - time;
     buffer.offset = start;
@@ -140,28 +152,27 @@ export class AudioTestSrc extends Source.define({
     return buffer;
   }
 
-  #synthesize(start: number, samples: Float64Array | Int16Array, peak: number): void {
-    const oscillator = this.#oscillator;
-    if (start !== oscillator.position)
-      oscillator.phase = 2 * Math.PI * (((start * this.props.freq) / oscillator.rate) % 1);
-    oscillator.position = start;
-    WAVES[this.props.wave](samples, oscillator, this.props, peak);
-    oscillator.position += samples.length;
-  }
-
   /** Integers are cut toward zero, which gives GStreamer's samples exactly. */
-  #write(start: number, frames: number, { format, channels, isPlanar }: AudioInfo, bytes: Uint8Array): void {
+  #write(frames: number, { format, channels, isPlanar }: AudioInfo, bytes: Uint8Array): void {
+    const props = this.propValues;
+    const oscillator = this.#oscillator;
     const peak = peakOf(format);
     // The two commonest formats are written where they go, for waves that stay within full scale.
     const isCommon = format.name === 'S16LE' && channels <= 2 && !isPlanar;
-    if (isCommon && this.props.wave !== 'gaussian-noise' && bytes.byteOffset % 4 === 0) {
+    if (isCommon && props.wave === 'sine' && this.#kernels) {
+      const step = oscillator.stepOf(props.freq);
+      this.#kernels.sine(bytes, channels, props.volume * peak, oscillator.phase, step);
+      oscillator.turn(step * frames);
+      return;
+    }
+    if (isCommon && props.wave !== 'gaussian-noise' && bytes.byteOffset % 4 === 0) {
       const shorts = new Int16Array(bytes.buffer, bytes.byteOffset, frames);
-      this.#synthesize(start, shorts, peak);
+      WAVES[props.wave](shorts, oscillator, props, peak);
       if (channels === 2) doubleInPlace(shorts);
       return;
     }
     const mono = scratch.mono.take(frames);
-    this.#synthesize(start, mono, peak);
+    WAVES[props.wave](mono, oscillator, props, peak);
     const unit = 1 / (peak + 1);
     if (format.kind !== 'float') for (let i = 0; i < frames; i++) mono[i] = Math.trunc(mono[i]) * unit;
     const samples = channels === 1 ? mono : scratch.spread.take(frames * channels);

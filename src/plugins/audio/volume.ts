@@ -1,26 +1,11 @@
-import { type AudioBlock, AudioFilter } from '../../base/index.ts';
-import { BufferFlag, prop, SECOND } from '../../core/index.ts';
+import { type SoundKernels, seekSoundKernels } from '../../backends/sound-kernels.ts';
+import { type AudioBlock, AudioFilter, type Transformed } from '../../base/index.ts';
+import { BufferFlag, type MediaBuffer, prop, SECOND } from '../../core/index.ts';
+import type { AudioInfo } from '../../media/index.ts';
 
 const MAX_VOLUME = 10;
-const SHORT_BITS = 11;
-const SHORT_UNITY = 1 << SHORT_BITS;
-
-/** Multiplies 16-bit samples by a gain in fixed point. */
-function scaleShorts(samples: Int16Array, gain: number): void {
-  const { length } = samples;
-  let i = 0;
-  // A gain below one cannot clip. V8 unrolls no loop, and checks its array again on each turn.
-  for (const last = gain <= SHORT_UNITY ? length - 3 : 0; i < last; i += 4) {
-    samples[i] = Math.imul(samples[i], gain) >> SHORT_BITS;
-    samples[i + 1] = Math.imul(samples[i + 1], gain) >> SHORT_BITS;
-    samples[i + 2] = Math.imul(samples[i + 2], gain) >> SHORT_BITS;
-    samples[i + 3] = Math.imul(samples[i + 3], gain) >> SHORT_BITS;
-  }
-  for (; i < length; i++) {
-    const value = Math.imul(samples[i], gain) >> SHORT_BITS;
-    samples[i] = Math.min(32767, Math.max(-32768, value));
-  }
-}
+/** The least gain that 16-bit samples can have in fixed point. */
+const LEAST_GAIN = 2 ** -11;
 
 /** Makes sound louder or softer. */
 export class Volume extends AudioFilter.define({
@@ -38,23 +23,42 @@ export class Volume extends AudioFilter.define({
     mute: prop.boolean({ default: false, controllable: true, doc: 'Whether to give silence' }),
   },
 }) {
+  #kernels: SoundKernels | undefined = undefined;
+  /** Set for a format that the kernels know. */
+  #format: 'S16LE' | 'F32LE' | undefined = undefined;
+
   protected override get isPassthrough(): boolean {
-    return this.props.volume === 1 && !this.props.mute && !this.isControlled;
+    return this.propValues.volume === 1 && !this.propValues.mute && !this.isControlled;
+  }
+
+  protected override async onOpen(): Promise<void> {
+    this.#kernels = await seekSoundKernels();
+  }
+
+  protected override onFormat({ format: { name } }: AudioInfo): void {
+    this.#format = name === 'S16LE' || name === 'F32LE' ? name : undefined;
+  }
+
+  protected override transform(buffer: MediaBuffer): Transformed {
+    const { volume, mute } = this.propValues;
+    if (!this.#kernels || !this.#format || mute || volume < LEAST_GAIN || this.isControlled)
+      return super.transform(buffer);
+    this.#kernels.scale(this.#format, buffer.makeWritable(this.pool).data, volume);
+    return buffer;
   }
 
   protected override filter(block: AudioBlock): void {
     const { samples, peak, info, buffer } = block;
     const start = this.isControlled ? this.sinkPad.segment.toStreamTime(buffer.pts) : undefined;
-    const { volume, mute } = this.props;
+    const { volume, mute } = this.propValues;
     if (start !== undefined) {
       this.#followCurves(block, start);
     } else if (mute || volume === 0) {
       samples.fill(0);
       buffer.flags |= BufferFlag.gap;
     } else if (peak === 1) {
-      for (let i = 0; i < samples.length; i++) samples[i] *= volume;
-    } else if (samples instanceof Int16Array && volume * SHORT_UNITY >= 1) {
-      scaleShorts(samples, Math.floor(volume * SHORT_UNITY));
+      const gain = samples instanceof Float32Array ? Math.fround(volume) : volume;
+      for (let i = 0; i < samples.length; i++) samples[i] *= gain;
     } else {
       // GStreamer's gain is in fixed point, with five bits fewer than a sample. Matching it gives the same samples.
       const unity = 2 ** (info.format.depth - 5);
@@ -66,7 +70,7 @@ export class Volume extends AudioFilter.define({
 
   #followCurves({ samples, peak, channels, rate }: AudioBlock, start: number): void {
     const [volumes, mutes] = [this.controlOf('volume'), this.controlOf('mute')];
-    const { volume, mute } = this.props;
+    const { volume, mute } = this.propValues;
     const ceiling = peak === 1 ? Number.POSITIVE_INFINITY : peak;
     for (let at = 0; at < samples.length; at += channels) {
       const time = start + ((at / channels) * SECOND) / rate;

@@ -27,6 +27,21 @@ export class Oscillator {
   readonly #turns = new Float64Array(2 * RUN);
   #step = Number.NaN;
 
+  /** Goes to a sample. After a jump, the phase is what a steady `freq` would have made it. */
+  moveTo(position: number, freq: number): void {
+    if (position !== this.position) this.phase = TURN * (((position * freq) / this.rate) % 1);
+    this.position = position;
+  }
+
+  /** The angle from one sample to the next. */
+  stepOf(freq: number): number {
+    return (TURN * freq) / this.rate;
+  }
+
+  turn(angle: number): void {
+    this.phase = (this.phase + angle) % TURN;
+  }
+
   /** The cosine and the sine of one step, of two, and so on for a run. */
   turnsBy(step: number): Float64Array {
     for (let k = 0; k < RUN && step !== this.#step; k++) {
@@ -48,7 +63,7 @@ const steppedSine = (phase: number): number => Math.sin((Math.floor((phase * TAB
 const periodic =
   (shape: (phase: number) => number): Wave =>
   (samples, oscillator, { freq, volume }, peak) => {
-    const step = ((TURN * freq) / oscillator.rate) % TURN;
+    const step = oscillator.stepOf(freq) % TURN;
     let { phase } = oscillator;
     for (let i = 0; i < samples.length; i++) {
       phase += step;
@@ -63,7 +78,7 @@ const periodic =
  * within the run, none of which waits for another. It starts afresh with each buffer, so no error builds up.
  */
 const sine: Wave = (samples, oscillator, { freq, volume }, peak) => {
-  const step = (TURN * freq) / oscillator.rate;
+  const step = oscillator.stepOf(freq);
   const turns = oscillator.turnsBy(step);
   const { length } = samples;
   let x = volume * peak * Math.cos(oscillator.phase);
@@ -87,7 +102,7 @@ const sine: Wave = (samples, oscillator, { freq, volume }, peak) => {
     samples[i + 3] = y;
   }
   for (let k = 0; i < length; i++, k += 2) samples[i] = x * turns[k + 1] + y * turns[k];
-  oscillator.phase = (oscillator.phase + step * length) % TURN;
+  oscillator.turn(step * length);
 };
 
 /** Sums one white noise for each octave, each changing half as often as the one before. */
