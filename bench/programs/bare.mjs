@@ -4,7 +4,7 @@ import { Codec, CodecContext, FormatContext, Frame, Packet, SoftwareScaleContext
 
 const [source, target] = process.argv.slice(2);
 const SIZE = { width: 1280, height: 720 };
-const X264 = { preset: 'veryfast', b: '2048000', maxrate: '2048000', bufsize: '1228800' };
+const X264 = { preset: 'veryfast', 'x264-params': 'open-gop=0', b: '2048000', maxrate: '2048000', bufsize: '1228800' };
 
 function allocated(Kind) {
   const object = new Kind();
@@ -25,7 +25,7 @@ function opened(codec, prepare, options = {}) {
 function scaler({ pixelFormat }) {
   const context = new SoftwareScaleContext();
   context.allocContext();
-  context.setOption('sws_flags', 'bilinear');
+  context.setOption('sws_flags', 'area');
   const scaled = Object.assign(allocated(Frame), SIZE, { format: pixelFormat });
   scaled.getBuffer(0);
   return (frame) => {
