@@ -3,11 +3,16 @@ import { Memory } from '../../core/index.ts';
 /** Smaller pieces are left to the collector. */
 const LEAST_BYTES = 16 << 10;
 
+/** So are the first pieces: a short job would spend more on loading `MessageChannel` than it saved. */
+let bytesToLeave = 8 << 20;
+
 let nowhere: InstanceType<typeof MessagePort> | undefined;
 
 /** Frees bytes now, by sending them to a closed port: Node 20 has no `ArrayBuffer.transfer`. */
 function free(bytes: ArrayBuffer): void {
   if (!nowhere) {
+    bytesToLeave -= bytes.byteLength;
+    if (bytesToLeave > 0) return;
     nowhere = new MessageChannel().port1;
     nowhere.close();
   }

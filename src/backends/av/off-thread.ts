@@ -1,4 +1,4 @@
-import { Fifo } from '../../core/index.ts';
+import { Fifo, startSlice } from '../../core/index.ts';
 
 /** All of libuv's threads but one, which stays free for the host's files and names. */
 let free = Math.max(1, (Number(process.env.UV_THREADPOOL_SIZE) || 4) - 1);
@@ -11,6 +11,7 @@ export async function offThread<T>(call: () => Promise<T>): Promise<T> {
   try {
     return await call();
   } finally {
+    startSlice();
     const next = waiting.shift();
     if (next) next();
     else free++;

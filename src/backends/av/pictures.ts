@@ -1,5 +1,6 @@
 import { MediaBuffer, MillraceError } from '../../core/index.ts';
 import {
+  type Colorimetry,
   colorimetryOf,
   copyPlanes,
   PictureMemory,
@@ -75,13 +76,38 @@ export interface ViewCache {
   views?: Uint8Array[] | null;
 }
 
-/** A picture in an FFmpeg frame, which is freed with the last holder. */
+/** Emptied frames. Each new one is an object that the collector must later finalize. */
+const idle: NativeFrame[] = [];
+const MOST_IDLE = 32;
+
+/** An empty frame, for the caller to free or to give to {@link retireFrame}. */
+export function spareFrame(): NativeFrame {
+  const spare = idle.pop();
+  if (spare) return spare;
+  const frame = new av.Frame();
+  frame.alloc();
+  return frame;
+}
+
+/** Lets go of a frame's picture, and keeps the frame for another. */
+export function retireFrame(frame: NativeFrame): void {
+  frame.unref();
+  if (idle.length < MOST_IDLE) idle.push(frame);
+  else frame.free();
+}
+
+/** A picture in an FFmpeg frame, which is let go with the last holder. */
 class FrameMemory extends PictureMemory {
-  readonly frame: NativeFrame;
+  #frame: NativeFrame | undefined;
 
   constructor(frame: NativeFrame, info: VideoInfo, cache: ViewCache | undefined) {
-    super(planesOf(frame, info, cache), info.layout);
-    this.frame = frame;
+    super(() => planesOf(this.frame, info, cache), info.layout);
+    this.#frame = frame;
+  }
+
+  get frame(): NativeFrame {
+    if (!this.#frame) throw new MillraceError('failed', 'a picture was used after its release');
+    return this.#frame;
   }
 
   override get isNative(): boolean {
@@ -89,28 +115,22 @@ class FrameMemory extends PictureMemory {
   }
 
   override recycle(): void {
-    this.frame.free();
+    if (this.#frame) retireFrame(this.#frame);
+    this.#frame = undefined;
   }
 }
 
 /**
- * Views of a frame's planes, in the order of the format in `info`. Each is made on first use: V8 counts a view as memory
- * of its own until it is collected, and would run a full collection every few pictures that only pass through.
+ * Views of a frame's planes, in the order of the format in `info`. V8 counts a view as memory of its own until it is
+ * collected, and would run a full collection every few pictures, so none is made of one that only passes through.
  */
 export function planesOf(frame: NativeFrame, { format, layout }: VideoInfo, cache: ViewCache = {}): Plane[] {
   const { linesize } = frame;
+  cache.views ??= frame.data;
+  const views = cache.views ?? [];
   return layout.planes.map(({ width, height }, i) => {
     const plane = format.name === 'YV12' && i > 0 ? 3 - i : i;
-    return {
-      get data(): Uint8Array {
-        cache.views ??= frame.data;
-        if (!cache.views) throw new MillraceError('failed', 'a picture was used after its release');
-        return cache.views[plane];
-      },
-      stride: linesize[plane],
-      width,
-      height,
-    };
+    return { data: views[plane], stride: linesize[plane], width, height };
   });
 }
 
@@ -118,27 +138,45 @@ export function planesOf(frame: NativeFrame, { format, layout }: VideoInfo, cach
 export const bufferOfFrame = (frame: NativeFrame, info: VideoInfo, cache?: ViewCache): MediaBuffer =>
   new MediaBuffer(new FrameMemory(frame, info, cache));
 
-/** Says on a frame what its picture is, by `info`. */
-export function describeFrame(frame: NativeFrame, info: VideoInfo): void {
-  const { range, matrix, transfer, primaries } = colorimetryOf(info);
-  frame.format = pixelFormatOf(info.format.name);
-  frame.width = info.width;
-  frame.height = info.height;
-  frame.colorRange = (range === 'full' ? 2 : 1) as NativeFrame['colorRange'];
-  frame.colorSpace = matrix as NativeFrame['colorSpace'];
-  frame.colorTrc = transfer as NativeFrame['colorTrc'];
-  frame.colorPrimaries = primaries as NativeFrame['colorPrimaries'];
+/** The fields of a frame that say what its picture is. */
+export type FrameDescription = Pick<
+  NativeFrame,
+  'format' | 'width' | 'height' | 'colorRange' | 'colorSpace' | 'colorTrc' | 'colorPrimaries'
+>;
+
+const usualDescriptions = new WeakMap<VideoInfo, FrameDescription>();
+
+/** How a frame says that its picture is as `info` has it, in the colours of its caps unless others are given. */
+export function descriptionOf(info: VideoInfo, colorimetry?: Colorimetry): FrameDescription {
+  const known = !colorimetry && usualDescriptions.get(info);
+  if (known) return known;
+  const { range, matrix, transfer, primaries } = colorimetry ?? colorimetryOf(info);
+  const description = {
+    format: pixelFormatOf(info.format.name),
+    width: info.width,
+    height: info.height,
+    colorRange: range === 'full' ? 2 : 1,
+    colorSpace: matrix,
+    colorTrc: transfer,
+    colorPrimaries: primaries,
+  } as FrameDescription;
+  if (!colorimetry) usualDescriptions.set(info, description);
+  return description;
 }
 
-/** A new frame, for the caller to free, with a buffer's picture. It copies only a picture that FFmpeg does not already hold. */
-export function frameOfBuffer(buffer: MediaBuffer, info: VideoInfo): NativeFrame {
+/** A frame of the caller's own, with a buffer's picture. It copies only a picture that FFmpeg does not already hold. */
+export function frameOfBuffer(
+  buffer: MediaBuffer,
+  info: VideoInfo,
+  description: FrameDescription = descriptionOf(info),
+): NativeFrame {
   const { memory } = buffer;
-  const planes = info.planes(buffer);
-  const frame = new av.Frame();
-  frame.alloc();
-  if (memory instanceof FrameMemory) check(frame.ref(memory.frame), 'failed', 'cannot share a picture');
-  describeFrame(frame, info);
-  if (memory instanceof FrameMemory) return frame;
+  const isHeld = memory instanceof FrameMemory && buffer.size >= info.layout.size;
+  const planes = isHeld ? undefined : info.planes(buffer);
+  const frame = spareFrame();
+  if (isHeld) check(frame.ref(memory.frame), 'failed', 'cannot share a picture');
+  Object.assign(frame, description);
+  if (!planes) return frame;
   check(frame.getBuffer(0), 'failed', 'cannot allocate a picture');
   copyPlanes(planes, planesOf(frame, info));
   return frame;

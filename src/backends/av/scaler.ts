@@ -1,36 +1,40 @@
+import { availableParallelism } from 'node:os';
 import { after, type MaybePromise, type MediaBuffer } from '../../core/index.ts';
 import { copyPlanes, PictureMemory, type Plane, VideoInfo } from '../../media/index.ts';
 import type { Scaler, ScalerSettings, ScalerSide } from '../scaler.ts';
 import { av, check, type NativeFrame } from './library.ts';
 import { offThread } from './off-thread.ts';
-import { bufferOfFrame, describeFrame, frameOfBuffer, planesOf, type ViewCache } from './pictures.ts';
+import {
+  bufferOfFrame,
+  descriptionOf,
+  type FrameDescription,
+  frameOfBuffer,
+  planesOf,
+  retireFrame,
+  spareFrame,
+  type ViewCache,
+} from './pictures.ts';
 
-/** With fewer pixels than this, in and out together, a trip through the thread pool costs more than it frees. */
-const OFF_THREAD_PIXELS = 1_000_000;
+/**
+ * With fewer pixels than this, in and out together, a trip through the thread pool costs more than it frees. It frees least
+ * where there are too few cores for a decoder and an encoder to leave one idle.
+ */
+const OFF_THREAD_PIXELS = availableParallelism() > 2 ? 1_000_000 : 4_000_000;
 const POOLED_FRAMES = 16;
 
 const DITHERS = { none: 'none', ordered: 'auto', diffused: 'ed' };
 
-function paint(frame: NativeFrame, { colorimetry }: ScalerSide): NativeFrame {
-  frame.colorRange = (colorimetry.range === 'full' ? 2 : 1) as NativeFrame['colorRange'];
-  frame.colorSpace = colorimetry.matrix as NativeFrame['colorSpace'];
-  frame.colorTrc = colorimetry.transfer as NativeFrame['colorTrc'];
-  frame.colorPrimaries = colorimetry.primaries as NativeFrame['colorPrimaries'];
-  return frame;
-}
-
-function allocate(side: ScalerSide): NativeFrame {
-  const frame = new av.Frame();
-  frame.alloc();
-  describeFrame(frame, side.info);
+function allocate({ info, colorimetry }: ScalerSide): NativeFrame {
+  const frame = Object.assign(spareFrame(), descriptionOf(info, colorimetry));
   check(frame.getBuffer(0), 'failed', 'cannot allocate a picture');
-  return paint(frame, side);
+  return frame;
 }
 
 /** The context is never initialised: only then does swscale take the matrix and the range from each frame. */
 class FrameScaler implements Scaler {
   readonly #settings: ScalerSettings;
   readonly #context = new av.SoftwareScaleContext();
+  readonly #input: FrameDescription;
   readonly #isLarge: boolean;
   /** A frame here is free when nothing else refers to its picture, neither a buffer nor an encoder. */
   readonly #pool: NativeFrame[] = [];
@@ -42,6 +46,7 @@ class FrameScaler implements Scaler {
   constructor(settings: ScalerSettings) {
     const { input, output, kernel, cubic, dither, threads } = settings;
     this.#settings = settings;
+    this.#input = descriptionOf(input.info, input.colorimetry);
     this.#isLarge = input.info.width * input.info.height + output.info.width * output.info.height >= OFF_THREAD_PIXELS;
     this.#context.allocContext();
     const options = {
@@ -72,7 +77,7 @@ class FrameScaler implements Scaler {
 
   #frameOf(buffer: MediaBuffer): NativeFrame {
     const { input } = this.#settings;
-    if (buffer.memory instanceof PictureMemory) return paint(frameOfBuffer(buffer, input.info), input);
+    if (buffer.memory instanceof PictureMemory) return frameOfBuffer(buffer, input.info, this.#input);
     if (!this.#staging) {
       const frame = allocate(input);
       this.#staging = { frame, planes: planesOf(frame, input.info) };
@@ -93,10 +98,9 @@ class FrameScaler implements Scaler {
 
   #finish(result: number, source: NativeFrame, target: NativeFrame): MediaBuffer {
     const { input, output } = this.#settings;
-    if (source !== this.#staging?.frame) source.free();
+    if (source !== this.#staging?.frame) retireFrame(source);
     if (result < 0) check(result, 'failed', `cannot convert ${input.info.format.name} to ${output.info.format.name}`);
-    const frame = new av.Frame();
-    frame.alloc();
+    const frame = spareFrame();
     check(frame.ref(target), 'failed', 'cannot share a picture');
     return bufferOfFrame(frame, output.info, this.#views.get(target));
   }

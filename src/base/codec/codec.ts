@@ -20,6 +20,7 @@ import {
   working,
 } from '../../core/index.ts';
 import { Outlet } from '../flow-control/outlet.ts';
+import { Bursts } from './bursts.ts';
 
 /** How many buffers may wait on each side of the work, so that it overlaps with its neighbours'. */
 const DEPTH = 2;
@@ -36,6 +37,7 @@ export abstract class Codec extends Element.define({
   /** The segment of the buffers that are being worked on. */
   protected segment: Segment = new Segment();
   readonly #outlet = new Outlet(this.srcPad, DEPTH);
+  readonly #bursts = new Bursts(this.#outlet);
   readonly #inputs = new Fifo<MediaBuffer>();
   readonly #taken = new Condition();
   #working: Promise<void> | undefined = undefined;
@@ -97,10 +99,11 @@ export abstract class Codec extends Element.define({
     }
     if (caps !== this.#outputCaps) {
       this.#outputCaps = caps;
+      this.#bursts.send();
       this.#outlet.send({ type: 'caps', caps });
       this.#sendHeld();
     }
-    this.#outlet.send(buffer);
+    this.#bursts.add(buffer, this.#inputs.length > 0);
   }
 
   /** @internal */
@@ -132,6 +135,7 @@ export abstract class Codec extends Element.define({
   protected override async settle(): Promise<void> {
     this.#dropInputs();
     await this.#working;
+    this.#bursts.reset();
     await this.#outlet.reset();
   }
 
@@ -153,7 +157,7 @@ export abstract class Codec extends Element.define({
     }
     if (this.#working) {
       this.#inputs.push(buffer);
-      return this.#inputs.length < DEPTH ? this.#outlet.flow : this.#waitForRoom();
+      return this.#inputs.length < DEPTH + this.#bursts.roomFor(buffer) ? this.#outlet.flow : this.#waitForRoom();
     }
     const result = this.#step(buffer);
     if (typeof result === 'string') return result;
@@ -164,6 +168,7 @@ export abstract class Codec extends Element.define({
   protected override onEvent(event: DownstreamEvent, _pad: Pad): FlowResult {
     if (event.type === 'flush-start') {
       this.#dropInputs();
+      this.#bursts.reset();
       return this.#outlet.pushEvent(event);
     }
     return event.type === 'flush-stop' ? this.#stopFlush(event) : this.#serialize(event);
@@ -193,6 +198,7 @@ export abstract class Codec extends Element.define({
   }
 
   #sendHeld(): void {
+    this.#bursts.send();
     for (const event of this.#held.splice(0)) this.#outlet.send(event);
   }
 
@@ -210,7 +216,7 @@ export abstract class Codec extends Element.define({
     try {
       await first;
       for (let buffer = this.#inputs.shift(); buffer; buffer = this.#inputs.shift()) {
-        this.#taken.notify();
+        if (this.#inputs.length < DEPTH) this.#taken.notify();
         await this.#step(buffer);
       }
     } catch (error) {
@@ -218,6 +224,7 @@ export abstract class Codec extends Element.define({
       this.#dropInputs();
     }
     this.#working = undefined;
+    this.#bursts.send();
   }
 
   async #waitForRoom(): Promise<Flow> {

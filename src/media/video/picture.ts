@@ -40,14 +40,19 @@ export function copyPlanes(from: readonly Plane[], to: readonly Plane[]): void {
  * planes where they are. Anything that asks for plain bytes gets a copy in the default layout.
  */
 export class PictureMemory extends Memory {
-  readonly planes: readonly Plane[];
+  #planes: readonly Plane[] | (() => readonly Plane[]);
   readonly #layout: PictureLayout;
 
-  /** `layout` is the default layout of the picture's format. */
-  constructor(planes: readonly Plane[], layout: PictureLayout) {
+  /** `layout` is the default layout of the picture's format. A function for `planes` is called when they are first read. */
+  constructor(planes: readonly Plane[] | (() => readonly Plane[]), layout: PictureLayout) {
     super(undefined, true);
-    this.planes = planes;
+    this.#planes = planes;
     this.#layout = layout;
+  }
+
+  get planes(): readonly Plane[] {
+    if (typeof this.#planes === 'function') this.#planes = this.#planes();
+    return this.#planes;
   }
 
   override get size(): number {

@@ -2,10 +2,11 @@ import { availableParallelism } from 'node:os';
 import { after, limits, type MaybePromise, type MediaBuffer, MillraceError, SECOND } from '../../../core/index.ts';
 import type { DecoderRequest, DecoderSession } from '../../codecs.ts';
 import { contentOf } from '../../containers.ts';
-import { av, check, type NativeCodecContext, type NativeFrame } from '../library.ts';
+import { av, check, type NativeCodecContext } from '../library.ts';
 import { offThread } from '../off-thread.ts';
 import { fillPacket, newPacket, RESULT, toTicks } from '../packets.ts';
 import { codecIdOf, contextOf, decoderNamed, setOptions } from '../parameters.ts';
+import { spareFrame } from '../pictures.ts';
 import { type FrameOutput, PictureOutput, SoundOutput } from './decoded-frames.ts';
 import { Splitter } from './splitter.ts';
 
@@ -18,12 +19,6 @@ const FRAME_THREADS = Math.min(16, availableParallelism() + 3);
 /** A damaged picture may have good ones behind it, one for each thread, but a decoder that only fails must be left. */
 const MOST_FAILURES = 64;
 
-function newFrame(): NativeFrame {
-  const frame = new av.Frame();
-  frame.alloc();
-  return frame;
-}
-
 /** Decodes with libavcodec. */
 export class AvDecoder implements DecoderSession {
   readonly #request: DecoderRequest;
@@ -34,7 +29,7 @@ export class AvDecoder implements DecoderSession {
   /** Whether asking for a frame may wait for one. Other decoders do their work when they are given the packet. */
   readonly #waitsToReceive: boolean;
   readonly #canSkip: boolean;
-  #frame = newFrame();
+  #frame = spareFrame();
   #isHeavy: boolean;
   #isSkipping = false;
 
@@ -141,7 +136,7 @@ export class AvDecoder implements DecoderSession {
     }
     const frame = this.#frame;
     if (this.#request.format.kind === 'video') this.#isHeavy = frame.width * frame.height > SMALL_PICTURE;
-    if (this.#output.send(frame)) this.#frame = newFrame();
+    if (this.#output.send(frame)) this.#frame = spareFrame();
     return 0;
   }
 }

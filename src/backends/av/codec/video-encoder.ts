@@ -5,7 +5,7 @@ import { av, type NativeCodecContext, type NativeFrame } from '../library.ts';
 import { offThread } from '../off-thread.ts';
 import { bytesOf, flagsOf, ticksOf } from '../packets.ts';
 import { setOptions } from '../parameters.ts';
-import { describeFrame, frameOfBuffer } from '../pictures.ts';
+import { descriptionOf, frameOfBuffer, retireFrame } from '../pictures.ts';
 import { AvEncoder } from './encoder.ts';
 import { codingFor, type PictureCoding, Reformatter } from './reformatter.ts';
 
@@ -71,7 +71,7 @@ export class VideoEncoder extends AvEncoder {
       frame.quality = this.context.flags & FIXED_QUALITY_FLAG ? this.context.globalQuality : 0;
       this.collect(await offThread(() => this.context.sendFrame(frame)));
     } finally {
-      frame.free();
+      retireFrame(frame);
     }
   }
 
@@ -146,11 +146,8 @@ export class VideoEncoder extends AvEncoder {
 
   /** The input's own coding if the encoder takes it, and otherwise the nearest that it does. */
   #chooseCoding(): PictureCoding {
-    const frame = new av.Frame();
-    frame.alloc();
-    describeFrame(frame, this.#info);
-    const own = { format: frame.format, colorSpace: frame.colorSpace, colorRange: frame.colorRange };
-    frame.free();
+    const { format, colorSpace, colorRange } = descriptionOf(this.#info);
+    const own = { format, colorSpace, colorRange };
     const source = own.format as NativeCodecContext['pixelFormat'];
     const named = (pattern: RegExp): NativeCodecContext['pixelFormat'][] =>
       (this.codec.pixelFormats ?? [source]).filter((format) => pattern.test(av.avGetPixFmtName(format) ?? ''));
