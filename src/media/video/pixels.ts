@@ -63,6 +63,17 @@ function writeFiveBitRow(name: string, plane: Plane, row: Int32Array, y: number,
   }
 }
 
+const views = new WeakMap<Uint8Array, DataView>();
+
+function wordsOf(data: Uint8Array): DataView {
+  let view = views.get(data);
+  if (!view) {
+    view = new DataView(data.buffer, data.byteOffset, data.length);
+    views.set(data, view);
+  }
+  return view;
+}
+
 function writeBytes(
   row: Int32Array,
   from: number,
@@ -75,12 +86,17 @@ function writeBytes(
 ): void {
   let x = from | 0;
   let at = start | 0;
-  // V8 unrolls no loop, and checks its arrays again on each turn.
-  for (const last = step === 1 && share === 1 ? to - 3 : 0; x < last; x += 4, at += 4) {
-    data[at] = row[x] >> shift;
-    data[at + 1] = row[x + 1] >> shift;
-    data[at + 2] = row[x + 2] >> shift;
-    data[at + 3] = row[x + 3] >> shift;
+  if (step === 1) {
+    // A store of one byte costs as much as one of four.
+    const words = wordsOf(data);
+    for (const last = to - 3 * share; x < last; x += 4 * share, at += 4) {
+      const low = ((row[x] >> shift) & 255) | (((row[x + share] >> shift) & 255) << 8);
+      words.setInt32(
+        at,
+        low | (((row[x + 2 * share] >> shift) & 255) << 16) | ((row[x + 3 * share] >> shift) << 24),
+        true,
+      );
+    }
   }
   for (; x < to; x += share, at += step) data[at] = row[x] >> shift;
 }

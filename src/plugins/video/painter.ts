@@ -10,6 +10,8 @@ export type PainterSettings = Scene['settings'] & {
   readonly horizontalSpeed: number;
 };
 
+const MOST_CANVASES = 8;
+
 function rampBetween(from: number, to: number): Int32Array {
   const part = (step: number, shift: number): number =>
     Math.round((((from >> shift) & 255) * (255 - step) + ((to >> shift) & 255) * step) / 255) << shift;
@@ -23,6 +25,9 @@ export class Painter {
   readonly #speed: number;
   readonly #row: Int32Array;
   #still: MediaBuffer | undefined;
+  /** What moved in the latest frame. While that stays the same object, only its area need be drawn on an earlier frame. */
+  #patch: object | undefined;
+  readonly #canvases: MediaBuffer[] = [];
 
   constructor(info: VideoInfo, settings: PainterSettings) {
     const { width, height, format } = info;
@@ -40,13 +45,14 @@ export class Painter {
     const { width, height, format, layout } = this.#info;
     const { still, moving } = this.#pattern;
     if (!moving && this.#speed === 0) return this.#background(pool).share();
-    const buffer = pool.acquire(layout.size);
+    const patch = moving?.(frame, cycles);
+    const buffer = this.#speed === 0 && patch === this.#patch ? this.#spareCanvas(pool) : this.#newCanvas(pool);
+    this.#patch = patch;
     const planes = planesIn(buffer.data, layout);
     const row = this.#row;
-    const { brush, left = 0, top = 0, right = width, bottom = height } = moving?.(frame, cycles) ?? {};
+    const { brush, left = 0, top = 0, right = width, bottom = height } = patch ?? {};
     const [from, to] = [Math.max(0, Math.floor(left)), Math.min(width, Math.ceil(right))];
     const [first, last] = [Math.max(0, Math.floor(top)), Math.min(height, Math.ceil(bottom))];
-    this.#background(pool).copyTo(buffer.data);
     if (this.#speed === 0) {
       for (let y = first; y < last; y++) {
         brush?.(row, y, from, to);
@@ -68,6 +74,24 @@ export class Painter {
 
   close(): void {
     this.#still?.release();
+    for (const canvas of this.#canvases.splice(0)) canvas.release();
+  }
+
+  #newCanvas(pool: BufferPool): MediaBuffer {
+    const canvas = pool.acquire(this.#info.layout.size);
+    this.#background(pool).copyTo(canvas.data);
+    return canvas;
+  }
+
+  /** An earlier frame that everyone else has let go of. The hold on it here has kept them from writing to it. */
+  #spareCanvas(pool: BufferPool): MediaBuffer {
+    const canvases = this.#canvases;
+    const spare = canvases.find(({ isWritable }) => isWritable);
+    if (spare) return spare.share();
+    if (canvases.length === MOST_CANVASES) canvases.shift()?.release();
+    const canvas = this.#newCanvas(pool);
+    canvases.push(canvas);
+    return canvas.share();
   }
 
   #background(pool: BufferPool): MediaBuffer {

@@ -32,6 +32,14 @@ describe('videotestsrc', () => {
     expect(seen.size).toBe(Object.keys(PATTERNS).length - twins.length);
   });
 
+  test('a frame that is drawn on an earlier one shows nothing of what a filter did to that', async () => {
+    const line = `videotestsrc num-buffers=12 ! video/x-raw,format=I420,width=64,height=48 ! videobalance brightness=0.1`;
+    const frames = await samplesOf(line);
+    const bars = frames.map(({ data }) => String(data.subarray(0, 64 * 36)));
+    expect(new Set(bars).size).toBe(1);
+    expect(new Set(frames.map(({ data }) => String(data))).size).toBe(12);
+  });
+
   test('a picture that does not move is shared, and one that scrolls moves', async () => {
     const [a, b] = await samplesOf(`videotestsrc num-buffers=2 pattern=bar ! ${grey(28, 1)}`);
     expect(a.buffer.memory).toBe(b.buffer.memory);
