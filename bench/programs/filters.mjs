@@ -5,7 +5,7 @@ import churn from './churn.mjs';
 
 registry.use(churn);
 const pipeline = launch(
-  `videotestsrc num-buffers=300 ! video/x-raw,format=GRAY8,width=640,height=360 ! ${process.argv[2]} ! appsink name=out sync=false`,
+  `videotestsrc num-buffers=1000 ! video/x-raw,format=GRAY8,width=640,height=360 ! ${process.argv[2]} ! appsink name=out sync=false`,
 );
 const hash = createHash('md5');
 await pipeline.play();
