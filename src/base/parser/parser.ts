@@ -10,12 +10,13 @@ import {
   type Pad,
   Segment,
   type Structure,
+  type Transition,
   type UpstreamEvent,
 } from '../../core/index.ts';
 import type { ByteInput } from '../demuxer/byte-input.ts';
 import { Demuxer } from '../demuxer/demuxer.ts';
 import type { PacketReader } from '../demuxer/packet-reader.ts';
-import { FrameCutter } from './frame-cutter.ts';
+import type { FrameCutter } from './frame-cutter.ts';
 import type { Framer } from './framer.ts';
 
 /** What a filter after a parser asks of the encoder before it, since no parser can change these. */
@@ -34,6 +35,7 @@ export abstract class Parser extends Demuxer.define({
   ignored: ['disable-passthrough'],
 }) {
   protected readonly srcPad: Pad = this.pad('src');
+  #Cutter: typeof FrameCutter | undefined = undefined;
   #cutter: FrameCutter | undefined = undefined;
   #outputCaps: Caps | undefined = undefined;
   #isTimed = false;
@@ -57,6 +59,11 @@ export abstract class Parser extends Demuxer.define({
   /** Whether frames in this format cannot be found in plain bytes, so that each buffer must be one. */
   protected isPacketized(_caps: Caps | undefined): boolean {
     return false;
+  }
+
+  protected override async changeState(transition: Transition): Promise<void> {
+    if (transition === 'null-to-ready') this.#Cutter = (await import('./frame-cutter.ts')).FrameCutter;
+    await super.changeState(transition);
   }
 
   protected override async settle(): Promise<void> {
@@ -126,7 +133,7 @@ export abstract class Parser extends Demuxer.define({
       this.#isTimed ? caps : caps?.without('alignment', 'parsed', 'framed', 'streamheader'),
     );
     framer.negotiate?.(this.srcPad.peerCaps());
-    this.#cutter = new FrameCutter(framer);
+    this.#cutter = new (this.#Cutter as typeof FrameCutter)(framer);
     return this.#cutter;
   }
 

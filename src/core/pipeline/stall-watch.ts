@@ -1,4 +1,3 @@
-import { MillraceError } from '../errors.ts';
 import { limits } from '../limits.ts';
 import type { Pad } from '../pad/pad.ts';
 import { host } from '../runtime/host.ts';
@@ -18,27 +17,6 @@ const DELAY = {
   /** How long a stall must last to be reported. */
   grace: 500,
 };
-
-function explain(stall: Stall, isAtLimit: boolean): MillraceError {
-  const steps = 'cycleStart' in stall ? stall.steps.slice(stall.cycleStart) : stall.steps;
-  const details = steps.flatMap(({ pad, wait }) => (wait.reason ? [`${pad.parent} ${wait.reason}`] : []));
-  if ('unfed' in stall) {
-    const source = stall.unfed.parent.name;
-    return new MillraceError('stalled', `nothing feeds ${stall.unfed}`, {
-      source,
-      details,
-      hint: `link an element to ${source}, or remove it`,
-    });
-  }
-  const hint = isAtLimit
-    ? `${limits.stallBytes >> 20} MiB of buffering did not break it: give a queue in the cycle larger limits, or make the branch that lags give data sooner`
-    : 'add a queue to each branch';
-  return new MillraceError('stalled', 'these elements wait for each other', {
-    source: steps[0].pad.parent.name,
-    details,
-    hint,
-  });
-}
 
 /** Looks at who waits for whom while pushes are held up. It breaks a cycle by buffering if it can, and otherwise fails the pipeline. */
 export class StallWatch {
@@ -119,6 +97,11 @@ export class StallWatch {
     }
     this.#stalledSince ??= host.now();
     if (host.now() - this.#stalledSince < DELAY.grace) this.#schedule(DELAY.first, false);
-    else this.#pipeline.fail(explain(stalls[0], growable !== undefined));
+    else this.#pipeline.inBackground(this.#report(stalls[0], growable !== undefined));
+  }
+
+  async #report(stall: Stall, isAtLimit: boolean): Promise<void> {
+    const { explainStall } = await import('./explain-stall.ts');
+    if (this.#stalledSince !== undefined) throw explainStall(stall, isAtLimit);
   }
 }
