@@ -1,5 +1,5 @@
 import type { SoundKernels } from '../sound-kernels.ts';
-import { DESK, kernelPool } from './arena.ts';
+import { Arena, DESK, kernelPool } from './arena.ts';
 import mixing from './built/mixing.wasm.js';
 import tone from './built/tone.wasm.js';
 import { Kernel, type Loop } from './kernel.ts';
@@ -12,8 +12,9 @@ type Loops = Record<(typeof LOOPS)[keyof typeof LOOPS] | 'scaleShorts' | 'scaleF
 /** A double of this size counts in ones, and so holds an integer in its lowest bits. */
 const TO_INTEGER = 1.5 * 2 ** 52;
 
-/** Compiles the loops over samples. */
+/** Compiles the loops over samples. It throws where there is no room for their memory, so that elements can do without. */
 export function loadSoundKernels(): SoundKernels {
+  void Arena.current;
   const kernel = new Kernel<Loops>(mixing);
   const tones = new Kernel<Record<'sineShorts' | 'doubleShorts', Loop>>(tone);
   const drawSine: SoundKernels['sine'] = (sound, channels, height, phase, step) => {
