@@ -137,12 +137,14 @@ export const WORKLOADS = {
   'bare-decode': {
     title: 'The decode, against a bare node-av loop',
     contestants: { Millrace: ours(`${decode('film.mp4')} ! fakesink`), 'node-av': program('bare', 'film.mp4') },
+    rounds: 21,
     least: 0.95,
   },
   'bare-transcode': {
     title: 'The transcode, against a bare node-av loop',
     contestants: { Millrace: ours(transcode('film.mp4')), 'node-av': program('bare', 'film.mp4', 'bare.mp4') },
     checks: [sameStreams(['ours.mp4', 'bare.mp4']), alikePictures(30, ['ours.mp4', 'bare.mp4'])],
+    rounds: 11,
     least: 0.95,
   },
   threads: {
