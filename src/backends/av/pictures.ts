@@ -175,7 +175,14 @@ export function frameOfBuffer(
   const planes = isHeld ? undefined : info.planes(buffer);
   const frame = spareFrame();
   if (isHeld) check(frame.ref(memory.frame), 'failed', 'cannot share a picture');
-  Object.assign(frame, description);
+  // `Object.assign` would reach each native setter by V8's slowest way.
+  frame.format = description.format;
+  frame.width = description.width;
+  frame.height = description.height;
+  frame.colorRange = description.colorRange;
+  frame.colorSpace = description.colorSpace;
+  frame.colorTrc = description.colorTrc;
+  frame.colorPrimaries = description.colorPrimaries;
   if (!planes) return frame;
   check(frame.getBuffer(0), 'failed', 'cannot allocate a picture');
   copyPlanes(planes, planesOf(frame, info));

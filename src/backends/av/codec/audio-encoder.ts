@@ -6,6 +6,7 @@ import { bytesOf, clipOf, SIDE_DATA, ticksOf } from '../packets.ts';
 import { layoutOf } from '../parameters.ts';
 import { AvEncoder } from './encoder.ts';
 import {
+  type Channel,
   copyChannel,
   frameChannels,
   interleavedChannels,
@@ -29,6 +30,8 @@ export class AudioEncoder extends AvEncoder {
   readonly #channels = this.request.channels ?? this.#info.channels;
   readonly #waiting = new Adapter();
   readonly #frame = new av.Frame();
+  /** The channels of that frame, for as long as it keeps its memory. */
+  #targets: readonly Channel[] = [];
   #to: SampleType = this.#from;
   #isPlanar = false;
   /** The place of the first waiting sample, and of the very first, counted in samples. */
@@ -135,10 +138,11 @@ export class AudioEncoder extends AvEncoder {
         nbSamples: count,
       });
       check(frame.getBuffer(0), 'encode-failed', 'cannot allocate samples');
+      this.#targets = frameChannels(frame, this.#to, this.#isPlanar, this.#channels);
     }
     const given = interleavedChannels(this.#waiting.peek(count * bytesPerFrame), this.#from, channels);
     const sources = this.#channels < channels ? [mixDown(given, count)] : given;
-    const targets = frameChannels(frame, this.#to, this.#isPlanar, this.#channels);
+    const targets = this.#targets;
     for (let i = 0; i < targets.length; i++) copyChannel(sources[i], targets[i], count);
     this.#waiting.skip(count * bytesPerFrame);
     const first = this.#next ?? 0;

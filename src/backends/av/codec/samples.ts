@@ -55,7 +55,9 @@ export interface Channel {
 /** The channels of interleaved bytes. */
 export function interleavedChannels(bytes: Uint8Array, type: SampleType, channels: number): Channel[] {
   const samples = samplesIn(bytes, type);
-  return Array.from({ length: channels }, (_, first) => ({ samples, type, first, step: channels }));
+  const all: Channel[] = [];
+  for (let first = 0; first < channels; first++) all.push({ samples, type, first, step: channels });
+  return all;
 }
 
 /** The channels of a frame, where they lie. */
@@ -67,9 +69,11 @@ export function frameChannels(frame: NativeFrame, type: SampleType, isPlanar: bo
 
 /** Copies `count` samples of one channel, changing their format if need be. */
 export function copyChannel(from: Channel, to: Channel, count: number): void {
-  const [source, target, sourceStep, targetStep] = [from.samples, to.samples, from.step, to.step];
+  const { samples: source, step: sourceStep } = from;
+  const { samples: target, step: targetStep } = to;
   const { peak, silence } = to.type;
-  const [gain, bias] = [peak / from.type.peak, from.type.silence];
+  const gain = peak / from.type.peak;
+  const bias = from.type.silence;
   const end = to.first + count * targetStep;
   if (from.type === to.type) {
     for (let i = from.first, j = to.first; j < end; i += sourceStep, j += targetStep) target[j] = source[i];
