@@ -128,7 +128,6 @@ export class Streamer implements TaskWork {
     this.#task.start();
   }
 
-  /** @internal */
   step(): FlowResult {
     if (this.#isEndRequested) return 'eos';
     return this.#pending ? this.#reposition(this.#pending) : this.#streaming.step();
@@ -149,7 +148,6 @@ export class Streamer implements TaskWork {
     });
   }
 
-  /** @internal */
   ended(flow: Exclude<Flow, 'ok'>): FlowResult {
     if (flow === 'flushing') return flow;
     this.#element.log('debug', () => `stops at ${this.position} (${this.segment.format}) with ${flow}`);
