@@ -60,3 +60,11 @@ test.each([
 ])('"%s" is completed with "%s"', async (line, word) => {
   expect((await millrace(['completion', '--', line])).stdout.trim()).toBe(word);
 });
+
+test('x265enc gives a lone picture its own time to decode at, whatever memory held before', async () => {
+  const line =
+    'launch -v videotestsrc num-buffers=1 ! video/x-raw,width=64,height=48 ! x265enc ! fakesink silent=false';
+  // glibc then fills each new block with a pattern.
+  const { stdout } = await millrace(words(line), { env: { MALLOC_PERTURB_: '1' } });
+  expect(stdout).toMatch(/dts:? 0:00:00\.000000000/);
+});

@@ -10,6 +10,8 @@ import { AvEncoder } from './encoder.ts';
 import { codingFor, type PictureCoding, Reformatter } from './reformatter.ts';
 
 const PICTURE_TYPE = { any: 0, intra: 1 };
+/** No codec decodes a picture further ahead of showing it than this many pictures. */
+const MOST_REORDERED = 16;
 const FRAME_FLAG = { interlaced: 8, topFieldFirst: 16 };
 const FIXED_QUALITY_FLAG = 2;
 /** The rate that an encoder is told when the stream has none. */
@@ -125,7 +127,7 @@ export class VideoEncoder extends AvEncoder {
     // An empty packet of Theora repeats the picture before it.
     if (packet.size === 0 && this.codec.name !== 'libtheora') return;
     const tick = Number(packet.pts);
-    const decodeTick = ticksOf(packet.dts) ?? tick;
+    const decodeTick = this.#believed(ticksOf(packet.dts) ?? tick, tick);
     const fields = {
       pts: this.#timeOf(tick),
       dts: this.#timeOf(decodeTick),
@@ -136,6 +138,13 @@ export class VideoEncoder extends AvEncoder {
       this.#times.delete(earlier);
     }
     this.request.output(MediaBuffer.of(bytesOf(packet), { ...fields, flags: flagsOf(packet) }));
+  }
+
+  /** Given fewer than three pictures, x265 works their decode times out from memory that it never set. */
+  #believed(decodeTick: number, tick: number): number {
+    const first = this.#first?.tick ?? tick;
+    const earliest = first - (this.#lastTick - first) - MOST_REORDERED;
+    return decodeTick >= earliest && decodeTick <= tick ? decodeTick : tick;
   }
 
   /** Decode times before the first picture, and any time that an encoder makes up, are counted from that picture. */
